@@ -39,6 +39,18 @@ class Node:
     def __truediv__(self, other: Node | float) -> Node:
         return apply("div", self, other)
 
+    def __radd__(self, other: float) -> Node:
+        return apply("add", other, self)
+
+    def __rsub__(self, other: float) -> Node:
+        return apply("sub", other, self)
+
+    def __rmul__(self, other: float) -> Node:
+        return apply("mul", other, self)
+
+    def __rtruediv__(self, other: float) -> Node:
+        return apply("div", other, self)
+
     def __neg__(self) -> Node:
         return apply("neg", self)
 

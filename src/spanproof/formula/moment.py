@@ -1,8 +1,14 @@
-"""The shape of a section's plastic moment, as a smooth node that the function `yield_moment` is built on."""
+"""A section's plastic moment as a graph, on which the function `yield_moment` is built."""
 
 import numpy as np
 
 from spanproof.arrays import Numbers
+from spanproof.formula.algebra import GRAPHS
+from spanproof.formula.graph import Node, apply, call
+from spanproof.structure.section import crushing_moment
+
+STEEL_MODULUS = 200e9
+"""In Pa (EN 1992-1-1, 3.2.7)."""
 
 
 class StressBlock:
@@ -17,3 +23,13 @@ class StressBlock:
 
 
 STRESS_BLOCK = StressBlock()
+
+
+def relative_moment(force: Node, concrete: Node, stiffness: Node | None) -> Node:
+    """m / (d² fc), from As fy, d fc and As Es. Without the last, the bars are taken to yield."""
+    concrete = apply("nonnegative", concrete)
+    moment = call(STRESS_BLOCK, force / concrete)
+    if stiffness is not None:
+        crushing = crushing_moment(GRAPHS, apply("nonnegative", stiffness) / concrete)
+        moment = GRAPHS.at_most(moment, crushing, 1 / 16)
+    return moment

@@ -37,6 +37,8 @@ def _shear(**nodes: Node) -> Node:
     """Without stirrups it is a graph, which compiles, and at whose kink the search for design points splits."""
     if (gamma := nodes.get("gamma_c")) and gamma.is_constant and not gamma.data > 0:
         raise InputError("gamma_c must be above 0. Leave it out for no partial factor.")
+    if (steel := nodes.get("yield_stress")) and steel.is_constant and not steel.data > 0:
+        raise InputError("yield_stress must be above 0. Leave it out for no minimum resistance.")
     general = on_arrays(shear_resistance)(**nodes)  # this also refuses wrong arguments
     return general if "stirrups" in nodes else without_stirrups(**nodes)
 
@@ -49,6 +51,9 @@ SHEAR = Function(
         "stirrups": "0.8 mm2/mm",
         "stirrup_strength": "435 MPa",
         "cot_theta": "2.5",
+        "edition": "2023",
+        "aggregate_size": "16 mm",
+        "yield_stress": "435 MPa",
     },
     signed=("axial_stress",),
     build=_shear,

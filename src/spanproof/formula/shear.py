@@ -1,29 +1,13 @@
-"""The shear strength of a section without stirrups as a graph."""
+"""The shear resistance of a section without stirrups as a graph."""
 
-import numpy as np
+from typing import cast
 
-from spanproof.arrays import Numbers
-from spanproof.formula.graph import ONE, ZERO, Node, apply, call
+from spanproof.formula.algebra import GRAPHS
+from spanproof.formula.graph import ONE, ZERO, Node, apply, constant
+from spanproof.structure.shear import AGGREGATE_SIZE, v_rdc_2004, v_rdc_2023
 
-_LEAST_SECTION = 1e-8
-"""In mm². With it, a section with no concrete carries nothing, rather than 0/0."""
-
-
-class Ramp:
-    """max(x, 0), in a node at which `cells` does not split.
-
-    The formula's four caps are seldom near a design point, and as min and max each would double the cells to search.
-    The compiler tabulates a call from −9 to 9, so arguments are scaled to lie there.
-    """
-
-    def __call__(self, *arguments: Numbers) -> Numbers:
-        return np.maximum(arguments[0], 0.0)
-
-    def partial(self, index: int, result: Numbers, *arguments: Numbers) -> Numbers:
-        return np.heaviside(arguments[0], 0.0)
-
-
-RAMP = Ramp()
+_ABOVE_ZERO = 1e-300
+"""Taken off a divisor, so that a divisor of 0 is undefined and gives no infinite resistance."""
 
 
 def without_stirrups(
@@ -34,22 +18,16 @@ def without_stirrups(
     concrete_strength: Node,
     gamma_c: Node = ONE,
     axial_stress: Node = ZERO,
+    edition: Node | None = None,
+    aggregate_size: Node | None = None,
+    yield_stress: Node | None = None,
 ) -> Node:
-    """EN 1992-1-1:2004, 6.2.2 (1), with its recommended values: a force in N, from mm and MPa."""
+    """A force in N, from mm and MPa. The arguments are those of `shear_resistance`, which has checked them."""
     given = width, effective_depth, area, concrete_strength, gamma_c
-    width, depth, area, strength, gamma_c = (apply("nonnegative", node) for node in given)
-    section = width * depth
-    ratio = area / (section + _LEAST_SECTION)
-    size = ONE + ONE / apply("sqrt", ONE + _ramp(depth - 200.0, scale=200.0) / 200.0)
-    ratio = ratio - _ramp(ratio - 0.02, scale=0.02)
-    with_bars = size * 0.18 / gamma_c * apply("pow", ratio * 100.0 * strength, 1 / 3)
-    least = size * 0.035 * apply("sqrt", size * strength)
-    stress = apply("max", with_bars, least)  # a design point may lie on this kink, so here the cells do split
-    if axial_stress is not ZERO:
-        axial = axial_stress - _ramp(axial_stress - strength * 0.2 / gamma_c, scale=5.0)
-        stress = _ramp(stress + axial * 0.15, scale=1.0)
-    return stress * section
-
-
-def _ramp(x: Node, scale: float) -> Node:
-    return apply("max", x, 0.0) if x.is_constant else call(RAMP, x / scale) * scale
+    b_w, d, a_sl, f_ck, gamma = (apply("nonnegative", node) for node in given)
+    if edition is not None and edition.data == 2023:
+        d_lower = apply("nonnegative", aggregate_size or constant(AGGREGATE_SIZE))
+        f_yd = yield_stress and apply("nonnegative", yield_stress - _ABOVE_ZERO)
+        return cast(Node, v_rdc_2023(GRAPHS, b_w, d, a_sl, f_ck, gamma, d_lower, f_yd))
+    sigma_cp = None if axial_stress is ZERO else axial_stress
+    return cast(Node, v_rdc_2004(GRAPHS, b_w, d, a_sl, f_ck, gamma, sigma_cp))

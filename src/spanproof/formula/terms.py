@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from spanproof.errors import InputError, shorten, suggest
 from spanproof.formula.functions import FUNCTIONS
-from spanproof.formula.graph import ONE, Node, apply, call, constant, fold
-from spanproof.formula.moment import STRESS_BLOCK
+from spanproof.formula.graph import ONE, Node, apply, constant, fold
+from spanproof.formula.moment import STEEL_MODULUS, relative_moment
 from spanproof.formula.parse import COMPARISONS, Step
 from spanproof.formula.units import NONE, PLAIN, Dimension, Unit, combine, parse_unit
 
@@ -49,7 +49,8 @@ _ARGUMENTS = {
     "where": 3,
     "yield_moment": 3,
 }
-_OPTIONAL = {"yield_moment": 1}
+_OPTIONAL = {"yield_moment": 2}
+_STRESS = parse_unit("Pa")
 
 
 def build(steps: list[Step], lookup: Callable[[str], Term], statistic: Statistic) -> Term:
@@ -212,14 +213,30 @@ def _function(name: str, operands: list[Term], statistic: Statistic) -> Term:
 
 
 def _yield_moment(*operands: Term) -> Term:
-    """Of (area, yield stress, depth, concrete strength), or with the steel's force in place of the first two."""
-    *steel, depth, strength = operands
+    """Of (area, yield stress, depth, concrete strength) and optionally the steel's modulus.
+
+    With three arguments, the steel's force stands for the first two.
+    """
+    *steel, depth, strength = operands[:4]
     force = _operator("*", *steel) if len(steel) > 1 else steel[0]
     concrete = _operator("*", depth, strength)
     both = [replace(force, label="the steel's force"), replace(concrete, label="depth times strength")]
     common_unit(both, "compare {0} with {1}, in yield_moment, which is for a unit of width")
-    block = call(STRESS_BLOCK, force.node / apply("nonnegative", concrete.node))
-    return _operator("*", _operator("*", concrete, depth), Term(block))
+    moment = relative_moment(force.node, concrete.node, _axial_stiffness(steel, *operands[4:]))
+    return _operator("*", _operator("*", concrete, depth), Term(moment))
+
+
+def _axial_stiffness(steel: list[Term], modulus: Term | None = None) -> Node | None:
+    """As Es, if the modulus is given, or if the units tell which of the steel's two terms is its stress."""
+    if len(steel) == 1:
+        return None
+    area, stress = steel[::-1] if steel[0].dimension == _STRESS.dimension else steel
+    if modulus is None:
+        return area.node * STEEL_MODULUS if stress.dimension == _STRESS.dimension else None
+    common_unit([stress, modulus], "use the yield stress {0} with the steel modulus {1}, in yield_moment")
+    if modulus.node.is_constant and not modulus.node.data > 0:
+        raise InputError(f"the steel modulus of yield_moment must be above 0, but {modulus} is not.")
+    return area.node * modulus.node
 
 
 def _require_plain(term: Term, role: str) -> None:

@@ -19,6 +19,7 @@ _PLAUSIBLE = {
     **dict.fromkeys(("concrete_strength", "characteristic_strength"), _CONCRETE),
     **dict.fromkeys(("yield_stress", "tendon_strength", "prestress", "stirrup_strength"), _STEEL),
     **dict.fromkeys(("steel_modulus", "tendon_modulus"), _MODULUS),
+    "aggregate_size": (1.0, 200.0, "mm is no size of coarse aggregate. Give it in mm, like 16."),
     "stirrups": (0.0, 50.0, "mm²/mm is more than a web holds. Give the area for each mm of length, not each m."),
     "cot_theta": (1.0, 2.5, "is outside the limits of EN 1992-1-1, 6.2.3. Give 1 to 2.5, or leave it out."),
 }
