@@ -14,7 +14,7 @@ from pydantic import BaseModel
 import spanproof as sp
 from spanproof.assessment.design_rule import Brief
 from spanproof.assessment.tables import FORMAT, KEYS
-from spanproof.bridge.drawings import Bridge, Vehicle
+from spanproof.bridge.description.bridge_table import Bridge, Vehicle
 from spanproof.probability.variables import FAMILIES
 
 Schema = dict[str, Any]

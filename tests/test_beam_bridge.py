@@ -8,8 +8,8 @@ from scipy import stats
 
 import spanproof as sp
 from spanproof import toml_text
-from spanproof.bridge.chosen import site_of
-from spanproof.bridge.sharing import Sharing
+from spanproof.bridge.assessed_case import bridge_model_of
+from spanproof.bridge.loads.transverse_distribution import TransverseDistribution
 from spanproof.cli.main import main
 
 STEEL = {"mean": 560, "cov": 0.05, "characteristic": 500}
@@ -87,7 +87,7 @@ def test_shear_agrees_with_a_hand_calculation_and_is_tested_clear_of_the_support
 def test_a_shear_test_gets_no_credit_for_axles_that_bear_on_the_far_support(span):
     vehicle = {"axles": [10] * 6, "spacings": [1.3] * 5}
     case = sp.loads(text_of(span=span, vehicle=vehicle))
-    site = site_of(case)
+    site = bridge_model_of(case)
     crossing = site.fleet.crossing("normal", site.fleet.named("Rig"))
     places = [1.8, 3.1] if span == 6 else [1.8]
     credited = site.resistance("beam-shear", crossing).test.loads[:, 1].max()
@@ -170,11 +170,11 @@ def test_beta_agrees_with_a_simulation_written_by_hand():
 
 
 def test_shares_cover_what_the_lever_rule_misses():
-    inner = Sharing([1, 3, 5], 6).of_wheels(np.array([2.0]))[:, 1, 0]
+    inner = TransverseDistribution([1, 3, 5], 6).of_wheels(np.array([2.0]))[:, 1, 0]
     assert inner == pytest.approx([1 / 2, 11 / 16, 1 / 3])
-    edge = Sharing([1, 3, 5, 7], 8).of_wheels(np.array([3.0]))[:, 0, 0]
+    edge = TransverseDistribution([1, 3, 5, 7], 8).of_wheels(np.array([3.0]))[:, 0, 0]
     assert edge == pytest.approx([0, 0, 1 / 4 + 3 / 20], abs=1e-9)
-    assert Sharing([1, 3, 5], 6).widths()[1] == pytest.approx([2.25, 2, 2.25])
+    assert TransverseDistribution([1, 3, 5], 6).widths()[1] == pytest.approx([2.25, 2, 2.25])
 
 
 def test_vehicle_b_adds_its_share_and_the_best_lane_avoids_damage():

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from spanproof.structure.plate.hull import Hull
+from spanproof.structure.stepped import with_steps, work
 
 import spanproof as sp
 from spanproof.structure.hinges import Zones, dissipation, volume
 from spanproof.structure.lanes import Truck, in_loading_lanes, in_marked_lanes
 from spanproof.structure.mechanisms import FAMILIES, Form, Geometry, Slab, deflection, net_work
-from spanproof.structure.plate.hull import Hull
-from spanproof.structure.stepped import with_steps, work
 from spanproof.structure.worst import Search
 
 PLAIN = Zones(np.zeros(1), np.zeros(1), np.arange(4).reshape(1, 1, 4), 4)

@@ -10,6 +10,7 @@ import mpmath
 import numpy as np
 import pytest
 from scipy import stats
+from spanproof.structure.plate.hull import Hull
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import spanproof as sp
@@ -20,7 +21,6 @@ from spanproof.reliability.run import serial_algebra
 from spanproof.reliability.search import active_set
 from spanproof.structure.plate.equations import equilibrium, virtual_work
 from spanproof.structure.plate.geometry import Geometry
-from spanproof.structure.plate.hull import Hull
 from spanproof.structure.plate.mesh import mesh_of
 
 PLAIN = sp.Model({"X": sp.Normal(mean=0, std=1)}, "2 - X")

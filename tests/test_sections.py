@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import spanproof as sp
-from spanproof.bridge.names import reached
+from spanproof.bridge.resistance.overrides import reached
 from spanproof.formula.functions import FUNCTIONS
 from spanproof.formula.graph import symbol
 from spanproof.formula.parse import names_in, parse

@@ -3,7 +3,7 @@
 from functools import partial
 
 import spanproof as sp
-from spanproof.bridge.rules import rules_from
+from spanproof.bridge.description.rule_set import rules_from
 from validation import bridges
 from validation.bridges import rows
 from validation.published import RISK, Comparison

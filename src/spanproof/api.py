@@ -12,7 +12,7 @@ from spanproof.assessment.result import Assessment
 from spanproof.assessment.scenario import Scenario
 from spanproof.assessment.slabs import collapse
 from spanproof.assessment.sweep import Sweep
-from spanproof.bridge.chosen import show_model
+from spanproof.bridge.bridge_case import show_model
 from spanproof.bridge.classify import classify
 from spanproof.bridge.result import Classification
 from spanproof.codes.rules import rules

@@ -1,4 +1,4 @@
-"""The two ways in which spanproof declines to answer, and the checks that raise the first."""
+"""The two ways in which spanproof declines to answer, its gravest warnings, and the checks of input."""
 
 import difflib
 import math
@@ -27,6 +27,14 @@ class InputError(ValueError):
 
 class UntrustedError(RuntimeError):
     """No number can be trusted. The message gives the reason. The command exits with 3."""
+
+
+class Critical(str):
+    """A warning that could overturn the verdict. A result names it in its first lines."""
+
+
+def critical(warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(str(each) for each in warnings if isinstance(each, Critical)))
 
 
 @contextmanager

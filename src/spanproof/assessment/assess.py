@@ -25,7 +25,7 @@ from spanproof.assessment.stopping import stopping
 from spanproof.assessment.timeline import Timeline
 from spanproof.assessment.updating import observations, updates
 from spanproof.assessment.worth import worth
-from spanproof.errors import at
+from spanproof.errors import at, critical
 from spanproof.reliability.breakdown import UNKNOWN
 from spanproof.reliability.cautions import cautions
 from spanproof.reliability.cutting_planes import Linearised
@@ -126,7 +126,9 @@ def _assess(stated: Case, method: Method, run: Run, sensitivities: bool, curves:
         information=worths,
         scenarios=scenarios,
         collapse=slab.collapse if slab else None,
-        warnings=tuple(dict.fromkeys([*stated._notes, *run.warnings])),
+        rules=stated._rules,
+        warnings=tuple(dict.fromkeys(map(str, [*stated._notes, *run.warnings]))),
+        critical_warnings=critical([*stated._notes, *run.warnings]),
         statement=statement(case, [state.prior.alpha, reliability.alpha], line.ages[line.first]),
         settings=Settings(
             method=next((name for name, usual in METHODS.items() if usual == method), repr(method)),

@@ -182,6 +182,8 @@ class Case:
     _origin: Origin | None = field(default=None, init=False, repr=False)
     _bridge: Mapping[str, Any] | None = field(default=None, init=False, repr=False)
     """The tables that it was made from, if they have a [bridge]."""
+    _rules: str = field(default="", init=False, repr=False)
+    """The name of that bridge's rules."""
     _notes: tuple[str, ...] = field(default=(), init=False, repr=False)
     """Warnings from making it."""
 
@@ -225,12 +227,18 @@ class Case:
         check_scenarios(self)
 
     def _made(
-        self, notes: Iterable[str] = (), *, origin: Origin | None = None, bridge: Mapping[str, Any] | None = None
+        self,
+        notes: Iterable[str] = (),
+        *,
+        origin: Origin | None = None,
+        bridge: Mapping[str, Any] | None = None,
+        rules: str = "",
     ) -> Case:
         """For whoever has just made this case, to add what only they know of it."""
         object.__setattr__(self, "_notes", (*self._notes, *notes))
         object.__setattr__(self, "_origin", origin or self._origin)
         object.__setattr__(self, "_bridge", bridge or self._bridge)
+        object.__setattr__(self, "_rules", rules or self._rules)
         return self
 
     @property

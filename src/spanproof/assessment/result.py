@@ -128,7 +128,11 @@ class Assessment:
     """The reference, and then the scenarios as stated; none if the case has none."""
     collapse: Collapse | None = None
     """Of a slab, at the design point."""
+    rules: str = ""
+    """The name of the rules that a [bridge] was assessed by."""
     warnings: tuple[str, ...] = ()
+    critical_warnings: tuple[str, ...] = ()
+    """Those of the warnings that could overturn the verdict."""
     statement: Statement
     settings: Settings
 

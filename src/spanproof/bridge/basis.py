@@ -3,19 +3,18 @@
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from spanproof.bridge.fleet import Crossing
-from spanproof.bridge.girders import Girders, Stirrups, Tendons
+from spanproof.bridge.bridge_model import BridgeModel
+from spanproof.bridge.description.girder_table import Girders, Stirrups, Tendons
+from spanproof.bridge.loads.load_case import LoadCase
+from spanproof.bridge.loads.transverse_distribution import TransverseDistribution
 from spanproof.bridge.result import Pairs, Plan, VehicleFacts
-from spanproof.bridge.sharing import Sharing
-from spanproof.bridge.site import Site
 
 
-def plan(site: Site) -> Plan:
-    bridge = site.bridge
+def plan(model: BridgeModel) -> Plan:
+    bridge = model.bridge
 
     def outline(along: tuple[float, float] | None, across: tuple[float, float] | None) -> Pairs:
-        (x0, x1), (y0, y1) = along or (0.0, bridge.span), across or (0.0, bridge.width)
-        return tuple((round(x + bridge.slant * y, 4), y) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
+        return tuple((x, y) for x, y in bridge.corners(along, across).round(4).tolist())
 
     half = bridge.girders.web / 2 if bridge.girders else 0.0
     webs = tuple((y - half, y + half) for y in bridge.girder_lines)
@@ -27,14 +26,14 @@ def plan(site: Site) -> Plan:
         damage=tuple(
             outline(each.along, webs[each.girder - 1] if each.girder else each.across) for each in bridge.damage
         ),
-        wheel=site.patch,
+        wheel=model.patch,
         girders=webs,
         piers=tuple(accumulate(bridge.spans[:-1])),
     )
 
 
-def vehicle_facts(crossings: Sequence[Crossing]) -> tuple[VehicleFacts, ...]:
-    vehicles = {each.name: each for crossing in crossings for each in crossing.vehicles}.values()
+def vehicle_facts(load_cases: Sequence[LoadCase]) -> tuple[VehicleFacts, ...]:
+    vehicles = {each.vehicle.name: each.vehicle for load_case in load_cases for each in load_case.components}.values()
     return tuple(
         VehicleFacts(
             name=each.name,
@@ -51,9 +50,9 @@ def vehicle_facts(crossings: Sequence[Crossing]) -> tuple[VehicleFacts, ...]:
     )
 
 
-def _girders(site: Site, girders: Girders) -> dict[str, str]:
-    lines = site.bridge.girder_lines
-    widths = Sharing(lines, site.bridge.width).widths()[1]
+def _girders(model: BridgeModel, girders: Girders) -> dict[str, str]:
+    lines = model.bridge.girder_lines
+    widths = TransverseDistribution(lines, model.bridge.width).widths()[1]
     found = {
         "Girders": f"at y = {', '.join(f'{y:g}' for y in lines)} m; web {girders.web:g} m, depth {girders.depth:g} m, "
         f"flange {girders.flange:g} m",
@@ -67,20 +66,21 @@ def _girders(site: Site, girders: Girders) -> dict[str, str]:
             text += f"; at {steel.support_depth:g} m over the supports" if steel.support_depth else ""
         else:
             text = f"{steel.steel:.5g} mm² at {steel.effective_depth:g} m"
+            text += "".join(f"; {each.share:.0%} end {each.distance:g} m from the supports" for each in steel.curtailed)
         found[name.replace("_", " ").capitalize()] = text
     return found
 
 
-def basis(site: Site, models: Sequence[str]) -> dict[str, str]:
-    bridge, materials = site.bridge, site.materials
+def basis(model: BridgeModel, models: Sequence[str]) -> dict[str, str]:
+    bridge, materials = model.bridge, model.materials
     spans = " + ".join(f"{span:g}" for span in bridge.spans)
     found = {
         "Deck": f"span {spans} m, width {bridge.width:g} m, skew {bridge.skew:g}°"
         + f", depth {bridge.depth or 0:g} m, {bridge.supports} supports" * bool(bridge.bars),
-        "Road": site.fleet.road,
-        "Dynamic factor": f"{site.fleet.dynamic:.4g}, characteristic",
+        "Road": model.vehicles.road,
+        "Dynamic factor": f"{model.vehicles.dynamic:.4g}, characteristic",
     }
-    traffic, impact = site.model.traffic, site.model.dynamic
+    traffic, impact = model.model.traffic, model.model.dynamic
     found["Traffic model"] = f"{traffic.dist}, mean 1, cov {traffic.cov:g}"
     found["Random dynamic factor"] = (
         f"normal, mean {impact.mean:g}, std {impact.std:g}"
@@ -90,8 +90,8 @@ def basis(site: Site, models: Sequence[str]) -> dict[str, str]:
     if bridge.added_load:
         found["Load to be added"] = f"{bridge.added_load:g} kPa"
     if bridge.girders:
-        found |= _girders(site, bridge.girders)
-    if not materials:
+        found |= _girders(model, bridge.girders)
+    if not (materials and model.capacities):
         return found
     found["Dead load"] = f"{bridge.dead_load:g} kPa"
     for name, layer in bridge.bars.layers.items() if bridge.bars else ():
@@ -107,22 +107,31 @@ def basis(site: Site, models: Sequence[str]) -> dict[str, str]:
     if materials.fpk:
         found["Tendon steel"] = f"characteristic {materials.fpk:.4g} MPa, partial factor {materials.gamma_s:.5g}"
     found["Concrete"] = f"fck {materials.fck:.4g} MPa, partial factor {materials.gamma_c:.5g}"
-    for name, each in site.rules.factors.combinations.items():
+    for name, each in model.rules.factors.combinations.items():
         found[f"Combination {name}"] = (
             f"{each.dead * materials.k_fi:.5g} on the dead load, {each.traffic * materials.k_fi:.5g} on traffic "
             f"({materials.consequence}, K_FI {materials.k_fi:g})"
         )
-    section, per = site.capacities, "" if bridge.girders else "/m"
-    for names, unit in ((section.moments, f"kNm{per}"), (section.shears * bridge.shear, f"kN{per}")):
-        if names:
-            values = zip(names, section.values(names)[0], strict=True)
-            found[f"Design capacities, {unit}"] = ", ".join(f"{name} {value:.4g}" for name, value in values)
-    families = {"beam": site.rules.uncertainty.of_family("beam")} if bridge.girders else site.rules.uncertainty.bending
+    per, local = "" if bridge.girders else "/m", []
+    for failure, unit in (("bending", f"kNm{per}"), ("shear", f"kN{per}"))[: 2 if bridge.shear else 1]:
+        values, described = model.capacities.values[failure], model.capacities.described
+        found[f"Design capacities, {unit}"] = ", ".join(
+            f"{name} {value:.4g}"
+            for name, value in zip(values.names, values.design, strict=True)
+            if described[name].kind not in ("tie", "stirrups")
+        )
+        if cov := materials.local[failure]:
+            local.append(f"{cov:.3g} in {failure}")
+    if local:
+        found["Each place's own factor"] = f"lognormal, mean 1, cov {' and '.join(local)}"
+    families = (
+        {"beam": model.rules.uncertainty.of_family("beam")} if bridge.girders else model.rules.uncertainty.bending
+    )
     found["Bias of the bending models"] = "; ".join(
-        f"{name.replace('_', ' ')} {each.bias:g}" + f", cov {each.cov:g}" * site.model.calculation
+        f"{name.replace('_', ' ')} {each.bias:g}" + f", cov {each.cov:g}" * model.model.calculation
         for name, each in families.items()
     )
-    for name, variable in site.variables.items():
+    for name, variable in model.variables.items():
         if isinstance(variable, dict) and (name != "theta_shear" or {"shear", "beam-shear"} & set(models)):
             parameters = ((key, value) for key, value in variable.items() if key != "description")
             found[f"Variable {name}"] = ", ".join(f"{key} {value}".removeprefix("dist ") for key, value in parameters)

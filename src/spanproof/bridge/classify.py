@@ -5,28 +5,25 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from itertools import pairwise, takewhile
 
-import numpy as np
-
 from spanproof.assessment.assess import fingerprint
 from spanproof.assessment.case import Case
-from spanproof.bridge import notes
+from spanproof.bridge import assumptions, cautions
+from spanproof.bridge.assessed_case import why_unusable
 from spanproof.bridge.basis import basis, plan, vehicle_facts
-from spanproof.bridge.checks import Checker
-from spanproof.bridge.chosen import site_of, why_unusable
-from spanproof.bridge.drawings import MODELS
-from spanproof.bridge.elements import by_finite_elements
-from spanproof.bridge.fleet import Crossing
-from spanproof.bridge.planes import Resistance
+from spanproof.bridge.bridge_case import as_read, bridge_model_of
+from spanproof.bridge.class_check import Checker
+from spanproof.bridge.description.bridge_table import MODELS
 from spanproof.bridge.result import ClassCheck, Classification, HighestClass, governing_models, total_risk
-from spanproof.bridge.site import Site
-from spanproof.errors import InputError, UntrustedError, at
+from spanproof.errors import Critical, InputError, UntrustedError, at, critical
 from spanproof.progress import announce, listening
+from spanproof.reliability.collapse import Collapse
 from spanproof.reliability.run import Run, serial_algebra
 from spanproof.schema import choice
 from spanproof.version import __version__
 
 _Names = Sequence[str | int] | str | int | None
-_Meshed = dict[tuple[str, str], Resistance | UntrustedError]
+_WIDE_BOUNDS = 1.1
+"""Of the finite elements' upper capacity factor to the lower."""
 
 
 def classify(
@@ -40,34 +37,38 @@ def classify(
     threads: int | None = None,
 ) -> Classification:
     """Classify a case's [bridge]: by default in all passages, for all classes and its own vehicles, by all models."""
-    site, new_run = site_of(case), partial(Run, cov, None, seed, threads)
-    run, fleet = new_run(), site.fleet
+    bridge, new_run = bridge_model_of(case), partial(Run, cov, None, seed, threads)
+    case, run, fleet = as_read(case), new_run(), bridge.vehicles
     given = {"passages": passages, "vehicles": vehicles, "models": models}
-    passages = _some(passages, site.rules.passages, partial(choice, known=site.rules.passages), "passages")
+    passages = _some(passages, bridge.rules.passages, partial(choice, known=bridge.rules.passages), "passages")
     names = _some(vehicles, fleet.vehicles, lambda name: fleet.named(name).name, "vehicles")
-    models = _some(models, site.models, partial(_model, site.models), "models")
-    crossings = [fleet.crossing(passage, fleet.vehicles[name]) for passage in passages for name in names]
-    checker, checks = Checker(site, new_run), list[ClassCheck]()
+    models = _some(models, bridge.models, partial(_model, bridge.models), "models")
+    checker, checks, collapses = Checker(bridge, new_run), list[ClassCheck](), dict[tuple[str, str], Collapse | None]()
     with serial_algebra(case.model):
-        meshed = by_finite_elements(site, crossings, run) if "finite-elements" in models else {}
-        for crossing in crossings:
+        announce("searching for the worst positions")
+        load_cases = [bridge.load_case(passage, fleet.vehicles[name]) for passage in passages for name in names]
+        count = len(load_cases) * len(models)
+        for loaded in run.map(lambda each: bridge.resistances.under(each).prepare(models), load_cases):
             for model in models:
-                announce(f"check {len(checks) + 1} of {len(crossings) * len(models)}: {crossing.label}, {model}")
+                announce(f"check {len(checks) + 1} of {count}: {loaded.load_case.label}, {model}")
                 with listening(lambda _: None):
-                    checks.append(checker.check(crossing, model, _resistance(site, crossing, model, meshed)))
+                    checks.append(check := checker.check(loaded, model))
+                    if model == "finite-elements" and check.capacity_factor is not None:
+                        collapses[check.passage, check.vehicle] = loaded.resistance(model).collapse
     if all(check.error for check in checks):
         raise UntrustedError(str(checks[0].error))
     governing = governing_models(models)
-    highest = partial(_highest, checks, site.bridge.accepted_risk)
-    is_classed = site.bridge.is_known and any(check.vehicle_class for check in checks)
+    highest = partial(_highest, checks, bridge.bridge.accepted_risk)
+    is_classed = bridge.bridge.is_known and any(check.vehicle_class for check in checks)
     classes = tuple(highest(passage, governing) for passage in passages if is_classed)
-    drawn = _deciding(checks, meshed)
-    warnings = [*fleet.notes * (vehicles is None), *(note for each in crossings for note in site.notes_on(each))]
-    warnings += [
-        *notes.cautions(site, models),
-        *notes.left_out(site, checker.used),
-        *notes.on_variables(site, case._notes),
-        *_contradictions(checks),
+    drawn = _deciding(checks, collapses)
+    warnings = [
+        *(fleet.notes if vehicles is None else ()),
+        *(note for each in load_cases for note in bridge.passages.notes_on(each)),
+        *cautions.on_input(bridge, models),
+        *cautions.on_tables_left_out(bridge, checker.used),
+        *cautions.on_variables(bridge, case._notes),
+        *_wide_bounds(checks),
         *_inversions(classes),
         *checker.warnings,
     ]
@@ -76,20 +77,22 @@ def classify(
         seed=run.seed,
         cov=run.cov,
         input_sha256=fingerprint(case),
-        title=site.document.get("title", ""),
+        title=bridge.document.get("title", ""),
         asked={key: tuple(found) for key, found in zip(given, (passages, names, models), strict=True) if given[key]},
-        omission=notes.omission(site, models) or None,
+        rules=bridge.rules.name,
+        omission=assumptions.omission(bridge, models) or None,
         classes=classes,
         classes_by_model=tuple(highest(passage, (model,)) for passage in passages for model in models if is_classed),
-        accepted_risk=site.bridge.accepted_risk,
+        accepted_risk=bridge.bridge.accepted_risk,
         checks=tuple(checks),
-        vehicles=vehicle_facts(crossings),
-        plan=plan(site),
-        collapses={key[0]: found.collapse for key, found in drawn.items() if found.collapse},
+        vehicles=vehicle_facts(load_cases),
+        plan=plan(bridge),
+        collapses={passage: found for (passage, _), found in drawn.items()},
         collapse_vehicles=dict(drawn.keys()),
-        basis=basis(site, models),
-        assumptions=tuple(notes.assumptions(site, models)),
-        warnings=tuple(dict.fromkeys(warnings)),
+        basis=basis(bridge, models),
+        assumptions=tuple(assumptions.assumptions(bridge, models)),
+        warnings=tuple(dict.fromkeys(map(str, warnings))),
+        critical_warnings=critical(warnings),
         case_text=case._origin.text if case._origin else None,
         overrides=dict(case._origin.overrides) if case._origin else {},
     )
@@ -109,12 +112,6 @@ def _model(usable: Sequence[str], name: object) -> str:
     if (model := choice(name, MODELS)) not in usable:
         raise InputError(why_unusable(model, usable))
     return model
-
-
-def _resistance(site: Site, crossing: Crossing, model: str, meshed: _Meshed) -> Resistance | UntrustedError | None:
-    if model == "finite-elements":
-        return meshed[crossing.name, crossing.vehicles[0].name]
-    return None if model.startswith("unknown") else site.resistance(model, crossing)
 
 
 def _highest(checks: Sequence[ClassCheck], risk: float, passage: str, models: tuple[str, ...]) -> HighestClass:
@@ -138,35 +135,34 @@ def _highest(checks: Sequence[ClassCheck], risk: float, passage: str, models: tu
     )
 
 
-def _deciding(checks: Sequence[ClassCheck], meshed: _Meshed) -> dict[tuple[str, str], Resistance]:
+def _deciding(
+    checks: Sequence[ClassCheck], collapses: dict[tuple[str, str], Collapse | None]
+) -> dict[tuple[str, str], Collapse]:
     """For each passage, the finite elements of the vehicle whose capacity factor is nearest to 1."""
     rows = [check for check in checks if check.model == "finite-elements" and check.capacity_factor is not None]
     nearest = {row.passage: row.vehicle for row in sorted(rows, key=lambda row: -abs((row.capacity_factor or 0) - 1))}
     keys = ((passage, nearest[passage]) for passage in dict.fromkeys(row.passage for row in rows))
-    return {key: found for key in keys if isinstance(found := meshed[key], Resistance)}
+    return {key: found for key in keys if (found := collapses[key])}
 
 
 def _inversions(classes: Sequence[HighestClass]) -> list[str]:
     """Passages are listed from the freest on, so a later one should allow no less."""
     return [
-        f"A lower class holds in {later.passage} passage than in {free.passage} passage, since the rules put the "
-        "vehicles in other places there. Nothing keeps traffic from those places, so rely on the lower class."
+        Critical(
+            f"A lower class holds in {later.passage} passage than in {free.passage} passage, since the rules put the "
+            "vehicles in other places there. Nothing keeps traffic from those places, so rely on the lower class."
+        )
         for free, later in pairwise(classes)
         if any((getattr(later, key) or 0) < (getattr(free, key) or 0) for key in ("partial_factors", "reliability"))
     ]
 
 
-def _contradictions(checks: Sequence[ClassCheck]) -> list[str]:
-    """Where yield lines claim more than the finite elements' upper bound allows."""
-    ratios = {
-        (first.capacity_factor or 0) / second.capacity_factor_upper: first
-        for first, second in pairwise(checks)
-        if (first.model, second.model) == ("yield-lines", "finite-elements") and second.capacity_factor_upper
-    }
-    if (worst := max(ratios, default=np.float64(0))) <= 1.02:
-        return []
+def _wide_bounds(checks: Sequence[ClassCheck]) -> list[str]:
+    """Where the finite elements fail a vehicle that their upper bound would pass."""
     return [
-        f"The yield lines overstate this deck's capacity factor by up to {worst - 1:.0%} ({ratios[worst].vehicle}, "
-        f"{ratios[worst].passage} passage): the finite elements found a weaker mechanism. Rely on those, but mind "
-        "that the yield lines placed the vehicles for them."
+        f"For {check.vehicle} in {check.passage} passage, the finite elements only show that the capacity factor lies "
+        f"from {lower:.2f} to {upper:.2f}. The lower figure counts, so the slab may be stronger than the result says."
+        for check in checks
+        if (lower := check.capacity_factor or 0.0) < 1 <= (upper := check.capacity_factor_upper or 0.0)
+        and upper > _WIDE_BOUNDS * lower
     ]

@@ -11,6 +11,8 @@ from spanproof.reliability.collapse import Collapse
 from spanproof.reliability.finding import Probability
 
 Pairs = tuple[tuple[float, float], ...]
+Lines = tuple[tuple[float, float, float, float, float], ...]
+"""Yield lines in plan: x, y, x, y, and a thickness up to 1 that is positive for sagging and negative for hogging."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +27,49 @@ class Axle:
     y: float
     track: float
     stagger: float
-    """How much further along the wheel at the larger y stands. In shear, the wheels follow a skew support."""
+    """How much further along the road the wheel at the larger y stands."""
     share: float
     load_t: float | None
     position: int = 1
-    """A test of girders is made in several, one after another, and counts only if it is made in all."""
+    """A test may be made in several, one after another, and counts only if it is made in all."""
     proves: str = ""
-    """The sections of girders that this position is for."""
+    """The sections that this position is for."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One line of a hand calculation: `formula` in symbols, the same with its `numbers` put in, and the `value`."""
+
+    part: Literal["materials", "resistance", "loads", "effects", "result"]
+    name: str
+    formula: str
+    numbers: str
+    value: float
+    unit: str
+    source: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calculation:
+    """Design values at the governing section, or the work of the governing mechanism, in `unit`.
+
+    The capacity factor is (resistance − dead) / traffic, or 0 if that is negative.
+    """
+
+    where: str
+    unit: str
+    resistance: float
+    dead: float
+    traffic: float
+    steps: tuple[Step, ...]
+    axles: tuple[Axle, ...] = ()
+    """Where the traffic stands. `share` is of the axle's own vehicle, and `load_t` is the design load."""
+    section: Pairs = ()
+    """The two ends in plan of the section that is checked."""
+    influence: Pairs = ()
+    """The influence line of that section: the distance from the first support, and the effect of a unit axle."""
+    influence_unit: str = ""
+    yield_lines: Lines = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,8 +110,14 @@ class ClassCheck(Probability):
     proof_pressure_unknown_kpa: float = 0.0
     """On the whole deck in that test, for a load that is to be added afterwards."""
     axles: tuple[Axle, ...] = ()
-    yield_lines: tuple[tuple[float, float, float, float, float], ...] = ()
-    """Under those axles at their design loads: x, y, x, y, and 1 for sagging or −1 for hogging."""
+    deck_loads_t: tuple[float, ...] = ()
+    """The total that stands on the deck in each position of the test. Empty where no test is planned."""
+    deck_shares: tuple[float, ...] = ()
+    """The same for each tonne of the proof load."""
+    yield_lines: Lines = ()
+    """Under the axles of the first position, at their design loads."""
+    calculation: Calculation | None = None
+    """What the capacity factor comes from."""
     error: str | None = None
     """Why some figures are missing: none could be trusted."""
 
@@ -131,6 +175,8 @@ class Classification:
     title: str
     asked: dict[str, tuple[str, ...]]
     """The passages, vehicles and models, where not all were asked for."""
+    rules: str = ""
+    """The name of the rules applied."""
     omission: str | None
     """What is not checked."""
     classes: tuple[HighestClass, ...]
@@ -148,6 +194,8 @@ class Classification:
     """The input and the design values, in words."""
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    critical_warnings: tuple[str, ...] = ()
+    """Those of the warnings that could overturn the verdict."""
     case_text: str | None
     overrides: dict[str, str]
 

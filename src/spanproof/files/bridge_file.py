@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from spanproof.assessment.tables import KEYS
-from spanproof.bridge.chosen import Chosen, bridge_case
-from spanproof.bridge.names import NAMED
-from spanproof.bridge.site import Site
+from spanproof.bridge.assessed_case import AssessedCase
+from spanproof.bridge.bridge_case import bridge_case, bridge_model_for
+from spanproof.bridge.resistance.overrides import NAMED
 from spanproof.errors import InputError, shorten, suggest
 from spanproof.files.text import read_text
 from spanproof.files.toml_source import TomlSource
@@ -43,7 +43,7 @@ def is_generated(document: dict[str, Any], key: str) -> bool:
 
 def adopt(document: dict[str, Any], keys: Sequence[str]) -> None:
     """Copy the generated definitions that `keys` are about into the document, where they can be changed."""
-    generated = Chosen(Site(document)).tables if keys else {}
+    generated = AssessedCase(bridge_model_for(document, keys)).tables if keys else {}
     for key in keys:
         name = key.split(".")[0]
         if (table := next((table for table in NAMED if name in generated[table]), None)) is None:

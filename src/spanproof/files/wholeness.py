@@ -1,7 +1,7 @@
 """Whether the parts of a saved result fit each other, which their types alone do not show."""
 
 from spanproof.assessment.result import Assessment
-from spanproof.bridge.drawings import MODELS
+from spanproof.bridge.description.bridge_table import MODELS
 from spanproof.bridge.result import Classification, Plan
 from spanproof.reliability.collapse import Collapse, Mechanism
 from spanproof.structure.plate import EDGES

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from matplotlib.figure import Figure
 
 from spanproof.assessment.result import Assessment
-from spanproof.bridge.chosen import TEST_LOAD
+from spanproof.bridge.proof_layout import TEST_LOAD, TEST_POSITION
 from spanproof.reliability.collapse import Collapse
 from spanproof.report import numbers, scenarios, tables
 from spanproof.report.answer import (
@@ -47,7 +47,7 @@ def first_page(result: Assessment) -> Iterator[Block]:
     yield Verdict(result.verdict or "none", verdict_sentence(result), lines)
     yield from alert(result.warnings)
     yield tables.tests(result)
-    yield from (Paragraph(warning) for warning in result.warnings if warning.startswith(TEST_LOAD))
+    yield from (Paragraph(warning) for warning in result.warnings if warning.startswith((TEST_LOAD, TEST_POSITION)))
     given = "given that the structure has survived all earlier years and tests"
     if result.cumulative and result.target:
         caption = f"β over each run of {result.target.period} years, {given}."

@@ -115,7 +115,7 @@ def _check(check: ClassCheck) -> Row:
             row |= zip((key.replace("interval", end) for end in ("low", "high")), value or (None, None), strict=True)
         elif key == "risk":
             row |= _figures(value, "risk_") if value else dict.fromkeys(_figures(check, "risk_"))
-        elif key not in ("axles", "yield_lines"):
+        elif key not in ("axles", "yield_lines", "calculation", "deck_loads_t", "deck_shares"):
             row[key] = value
     return dict.fromkeys(("passage", "vehicle", "model")) | row
 

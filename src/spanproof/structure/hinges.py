@@ -78,20 +78,25 @@ def _stacked(pieces: Sequence[tuple[Numbers, ...]], count: int) -> Hinges:
     return Hinges(*rows)
 
 
-def dissipation(deck: Deck, zones: Zones, elliptic: Array, shape: Geometry, spokes: int) -> Array:
+def dissipation(deck: Deck, zones: Zones, elliptic: Array, shape: Geometry, spokes: int, slant: float = 0.0) -> Array:
     """Of each mechanism (rows), for a unit of each of the zones' capacities."""
-    return in_zones(zones, hinges(deck, elliptic, shape, spokes))
+    return in_zones(zones, hinges(deck, elliptic, shape, spokes), slant)
 
 
-def in_zones(zones: Zones, faces: tuple[Hinges, Hinges]) -> Array:
+def in_zones(zones: Zones, faces: tuple[Hinges, Hinges], slant: float = 0.0) -> Array:
+    """On a skew deck, the point (x, y) lies at (x + slant·y, y). That turns the hinges against the cross bars."""
     total = np.zeros((zones.size + 1, faces[0].x0.shape[1]))
     for face, pieces in enumerate(faces):
+        across = pieces.across
+        if slant:
+            sense = np.where((pieces.x1 - pieces.x0) * (pieces.y1 - pieces.y0) < 0, -1.0, 1.0)
+            across = (np.sqrt(across) + sense * slant * np.sqrt(pieces.along)) ** 2
         in_y = _stretches(pieces.y0, pieces.y1, zones.ys)
         for i, (enters, leaves) in enumerate(_stretches(pieces.x0, pieces.x1, zones.xs)):
             for j, (low, high) in enumerate(in_y):
                 share = np.maximum(np.minimum(leaves, high) - np.maximum(enters, low), 0)
                 total[zones.capacity[i, j, 2 * face]] += (share * pieces.along).sum(axis=0)
-                total[zones.capacity[i, j, 2 * face + 1]] += (share * pieces.across).sum(axis=0)
+                total[zones.capacity[i, j, 2 * face + 1]] += (share * across).sum(axis=0)
     return total[:-1].T
 
 

@@ -20,6 +20,8 @@ class Truck:
     shares: tuple[float, ...]
     width: float
     track: float
+    stagger: float = 0.0
+    """How much further from the first support the wheel at the larger y stands than the other."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def over_hinge(truck: Truck, centre: float, ridge: float, span: float, straddlin
 
 
 def in_loading_lanes(
-    roadways: Sequence[Range], lane: float, trucks: Sequence[Truck], spots: Sequence[float]
+    roadways: Sequence[Range], lane: float, trucks: Sequence[Truck], spots: Sequence[float], far: bool = False
 ) -> list[Stance]:
     """Each truck in the middle of a lane of this width, which may lie anywhere on a roadway."""
     widths = [max(lane, truck.width) for truck in trucks]
@@ -54,11 +56,15 @@ def in_loading_lanes(
         [_room(way, width) for way in roadways if way[1] - way[0] >= truck.width]
         for truck, width in zip(trucks, widths, strict=True)
     ]
-    return _stances(rooms, sum(widths) / 2, spots, exclusive=False)
+    return _stances(rooms, sum(widths) / 2, spots, exclusive=False, far=far)
 
 
 def in_marked_lanes(
-    lanes: Sequence[Range], roadways: Sequence[Range], trucks: Sequence[Truck], spots: Sequence[float]
+    lanes: Sequence[Range],
+    roadways: Sequence[Range],
+    trucks: Sequence[Truck],
+    spots: Sequence[float],
+    far: bool = False,
 ) -> list[Stance]:
     """Each truck anywhere within a lane of its own. One that is wider than its lane overhangs it, on the roadway."""
     rooms = []
@@ -69,7 +75,7 @@ def in_marked_lanes(
             first, last = np.clip(_room((low, high), truck.width), *_room(way, truck.width))
             own.append((first, last) if way[1] - way[0] >= truck.width else None)
         rooms.append(own)
-    return _stances(rooms, sum(truck.width for truck in trucks) / 2, spots, exclusive=True)
+    return _stances(rooms, sum(truck.width for truck in trucks) / 2, spots, exclusive=True, far=far)
 
 
 def _room(lane: Range, width: float) -> Range:
@@ -78,24 +84,26 @@ def _room(lane: Range, width: float) -> Range:
 
 
 def _stances(
-    rooms: Sequence[Sequence[Range | None]], apart: float, spots: Sequence[float], exclusive: bool
+    rooms: Sequence[Sequence[Range | None]], apart: float, spots: Sequence[float], exclusive: bool, far: bool
 ) -> list[Stance]:
     """One truck at each end of its room and nearest to each spot; the other as near to it as it can get, on either
-    side. The first truck also stands alone where the second finds no place."""
+    side, and with `far` also as far from it. The first truck also stands alone where the second finds no place."""
     found: list[Stance] = []
     for leader, own in enumerate(rooms):
         for lane, room in enumerate(own):
             for centre in sorted({*room, *np.clip(spots, *room).tolist()}) if room else ():
                 others = rooms[1 - leader] if len(rooms) > 1 else ()
                 free = [other for index, other in enumerate(others) if other and not (exclusive and index == lane)]
-                beside = list(_beside(centre, free, apart, exclusive))
+                beside = list(_beside(centre, free, apart, exclusive, far))
                 found += [(other, centre) if leader else (centre, other) for other in beside]
                 found += [(centre,)] * (not beside and not leader)
     return sorted({tuple(round(float(y), 6) for y in stance) for stance in found})
 
 
-def _beside(centre: float, rooms: Sequence[Range], apart: float, both_ends: bool) -> Iterable[float]:
+def _beside(centre: float, rooms: Sequence[Range], apart: float, both_ends: bool, far: bool) -> Iterable[float]:
     for side in (-1, 1):
         gaps = [sorted(side * (end - centre) for end in room) for room in rooms]
-        if clear := [(max(near, apart), far) for near, far in gaps if far >= apart - 1e-9]:
+        if clear := [(max(least, apart), most) for least, most in gaps if most >= apart - 1e-9]:
             yield from (centre + side * gap for gap in min(clear)[: 1 + both_ends])
+            if far:
+                yield centre + side * max(clear)[1]

@@ -1,93 +1,104 @@
-"""The shear along a support of a right slab deck, from a vehicle whose axle loads spread at 45° in plan."""
+"""The shear across a right slab deck, from axles whose loads spread in plan.
+
+An axle at x from the support, with wheel patches of length l and width w, gives a section the shear for each metre
+
+    v = P · R(x) · β / b        β = (x − s₀ − l/2) / 2d, from 0.25 to 1        EN 1992-1-1:2004, 6.2.2 (6)
+
+R is the reaction of an elastic beam. b is the width of the two wheels' strips, each w + 2 (x − s₀ + l/2) tan(angle)
+wide; they merge where they overlap, and end at the free sides. For the section at the support, s₀ is 0. A crack runs
+about 2d from a section towards the support, so a section at s has s₀ = s − 2d, and counts the axles beyond s.
+"""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from spanproof import errors
-from spanproof.arrays import Array
-from spanproof.errors import InputError
-from spanproof.structure.deck import ROUNDING, Deck
+from spanproof.arrays import Array, Numbers
+from spanproof.structure.deck import Deck
+from spanproof.structure.lanes import Truck
 
-_NEAR, _FAR = 9, 8
-"""The places tried for each axle while its reduction fades, and beyond."""
-
-
-def support_shear(
-    deck: Deck,
-    depth: float,
-    *,
-    axles: Array,
-    shares: Array,
-    track: float,
-    centre: float,
-    patch: tuple[float, float],
-    stations: Array,
-) -> Array:
-    """Shear per metre at the support x = 0 from a vehicle of unit weight, with shape (positions, stations).
-
-    `axles` holds the x of each axle, with shape (positions, axles); one off the span does nothing. `shares` divides
-    the weight among them. Each has two wheels at y = `centre` ± `track` / 2, whose `patch` is (length along, width
-    across). `depth` is the effective depth, and `stations` are values of y. Lengths are in metres.
-
-    The shear is greatest on the wheel lines, so `stations` should include them.
-    """
-    _check_sizes(depth, patch)
-    axles, shares, stations = _finite(axles, "axles", 2), _finite(shares, "shares", 1), _finite(stations, "stations", 1)
-    if len(shares) != axles.shape[1] or (shares < 0).any():
-        raise InputError(f"expected a share of 0 or more for each of the {axles.shape[1]} axles.", ("shares",))
-    track, centre = errors.number(track, "track", low=0), errors.number(centre, "centre")
-    left, right = centre - track / 2, centre + track / 2
-    _check_on_deck(deck, np.array([left, right]), "a wheel", "centre")
-    _check_on_deck(deck, stations, "a station", "stations")
-
-    x = np.clip(axles, 0, deck.span)
-    reduction = np.clip((x - patch[0] / 2) / (2 * depth), 0.25, 1)  # EN 1992-1-1, 6.2.2 (6)
-    force = np.where(x == axles, shares * _reaction(deck, x) * reduction, 0)
-    reach = patch[1] / 2 + x + patch[0] / 2  # to either side of a wheel line
-    # Until the strips of the two wheels meet, the slab between them carries nothing.
-    loaded = np.minimum(reach, left) + np.minimum(2 * reach, track) + np.minimum(reach, deck.width - right)
-    aside = np.minimum(np.abs(stations - left), np.abs(stations - right))
-    shear: Array = np.einsum("pa,pas->ps", force / loaded, aside <= reach[:, :, None] + ROUNDING * deck.width)
-    return shear
+_FADING = 9
+"""The places tried for each axle while its reduction fades."""
 
 
-def worst_positions(deck: Deck, depth: float, offsets: Array, patch: tuple[float, float]) -> Array:
-    """The x of all axles, with shape (positions, axles), in positions that include the one of greatest shear at x = 0.
+@dataclass(frozen=True)
+class Spreading:
+    """To the section at the distance `section` from the support x = 0. `depth` is the effective depth, and `patch` a
+    wheel's length and width. Lengths are in metres, and the angle in degrees."""
 
-    `offsets` are the axles' distances behind the first. Both directions of driving are covered.
+    deck: Deck
+    depth: float
+    patch: tuple[float, float]
+    section: float = 0.0
+    angle: float = 45
 
-    An axle's shear grows with x only while its reduction fades, from a clear distance of d/2 to 2d. So at the peak
-    some axle is in that range, or about to leave the span. The places beyond serve stations to the side of the
-    vehicle, which only distant axles reach; for those the greatest shear is found less closely.
-    """
-    _check_sizes(depth, patch)
-    offsets = _finite(offsets, "offsets", 1)
-    first, last = (min(patch[0] / 2 + clear, deck.span) for clear in (depth / 2, 2 * depth))
-    far = np.geomspace(last, deck.span, _FAR + 2)[1:-1]
-    places = np.concatenate([[0.0], np.linspace(first, last, _NEAR), far])
-    relative = offsets - offsets[:, None]
-    positions = places[:, None, None] + np.concatenate([relative, -relative])
-    return np.unique(positions.reshape(-1, len(offsets)), axis=0)
+    @property
+    def first(self) -> float:
+        """Loads count from here on. A section within d of the support has the support's whole shear."""
+        return min(max(2 * (self.section - self.depth), 0.0), self.section)
+
+    @property
+    def _origin(self) -> float:
+        return max(self.section - 2 * self.depth, 0.0)
+
+    def axles(self, x: Array, track: float, centre: float) -> tuple[Array, Array, Array, Array]:
+        """For an axle at each x: R, β, b, and how far its strips reach to either side of a wheel line."""
+        distance = np.maximum(x - self._origin, 0.0)
+        reduction = np.clip((distance - self.patch[0] / 2) / (2 * self.depth), 0.25, 1)
+        reach = self.patch[1] / 2 + (distance + self.patch[0] / 2) * math.tan(math.radians(self.angle))
+        sides = np.minimum(reach, centre - track / 2) + np.minimum(reach, self.deck.width - centre - track / 2)
+        counts = (x >= self.first - 1e-9) & (x <= self.deck.span)
+        return np.where(counts, self._reaction(x), 0.0), reduction, sides + np.minimum(2 * reach, track), reach
+
+    def shears(self, x: Array, track: float, centre: float, ys: Array, nearest: float = 0.0) -> Array:
+        """From an axle of unit weight at each x, at the points `ys` across the deck (the last axis).
+
+        An axle on the span that is nearer to the support than `nearest` counts as behind the section: it relieves.
+        """
+        reaction, reduction, width, reach = self.axles(x, track, centre)
+        force = np.where((x >= 0) & (x < nearest), self._reaction(x) - 1, reaction * reduction)
+        return np.asarray((force / width)[..., None] * (_aside(track, centre, ys) <= reach[..., None] + 1e-9))
+
+    def positions(self, truck: Truck, step: float) -> Array:
+        """The x of all axles, by position: both ways over the span, and each axle wherever its shear may peak."""
+        offsets = np.array(truck.offsets)
+        fading = self._origin + self.patch[0] / 2 + np.linspace(self.depth / 2, 2 * self.depth, _FADING)
+        relative = offsets - offsets[:, None]
+        aimed = np.array([self.first, *fading])[:, None, None] + np.concatenate([relative, -relative])
+        sweep = np.arange(self.first, self.deck.span + offsets[-1], step)[:, None]
+        return np.vstack([aimed.reshape(-1, len(offsets)), sweep - offsets, sweep - offsets[-1] + offsets])
+
+    @staticmethod
+    def reaches(reach: Array, track: float, centre: float, y: float, step: float) -> Array:
+        """Whether `envelope` counts strips of this reach at y."""
+        return np.asarray(_steps(_aside(track, centre, y), step) <= _steps(reach, step))
+
+    def envelope(self, truck: Truck, centre: float, ys: Array, step: float) -> tuple[Array, Array]:
+        """At each of `ys`: the greatest shear from a truck of unit weight, and which of the `positions` gives it.
+
+        A strip counts up to a `step` beyond its end, which is on the safe side for traffic.
+        """
+        x = self.positions(truck, step)
+        reaction, reduction, width, reach = self.axles(x, truck.track, centre)
+        aside = _steps(_aside(truck.track, centre, ys), step)
+        bins = np.minimum(_steps(reach, step) * (reaction > 0), aside.max())
+        count = int(bins.max()) + 2
+        slots = (np.arange(len(x))[:, None] * count + bins).ravel()
+        ending = np.bincount(slots, (truck.shares * reaction * reduction / width).ravel(), len(x) * count)
+        shears = ending.reshape(len(x), count)[:, ::-1].cumsum(axis=1)[:, ::-1]
+        columns = np.minimum(aside, count - 1)
+        return shears.max(axis=0)[columns], shears.argmax(axis=0)[columns]
+
+    def _reaction(self, x: Array) -> Array:
+        along = np.clip(x / self.deck.span, 0, 1)
+        return np.asarray((1 - along) ** 2 * (1 + 2 * along) if self.deck.ends == "clamped" else 1 - along)
 
 
-def _reaction(deck: Deck, x: Array) -> Array:
-    """At x = 0, of an elastic beam under a unit load at `x`."""
-    along = x / deck.span
-    return (1 - along) ** 2 * (1 + 2 * along) if deck.ends == "clamped" else 1 - along
+def _aside(track: float, centre: float, y: Numbers) -> Array:
+    """The distance to the nearer wheel line."""
+    return np.asarray(np.abs(np.abs(y - centre) - track / 2))
 
 
-def _check_sizes(depth: float, patch: tuple[float, float]) -> None:
-    for name, size in (("depth", depth), ("patch", patch[0]), ("patch", patch[1])):
-        if errors.number(size, name) <= 0:
-            raise InputError(f"must be above 0, got {size:g}.", (name,))
-
-
-def _finite(value: Array, name: str, dimensions: int) -> Array:
-    values = np.asarray(value, dtype=float)
-    if values.ndim != dimensions or not values.size or not np.isfinite(values).all():
-        raise InputError(f"expected a {'list' if dimensions == 1 else 'table'} of finite numbers.", (name,))
-    return values
-
-
-def _check_on_deck(deck: Deck, y: Array, what: str, name: str) -> None:
-    if (off := y[np.abs(y / deck.width - 0.5) > 0.5 + ROUNDING]).size:
-        raise InputError(f"{what} is at y = {off[0]:g}, off the deck. Keep it from 0 to {deck.width:g}.", (name,))
+def _steps(length: Array, step: float) -> Array:
+    return np.asarray(length / step + 1e-7).astype(int)

@@ -93,6 +93,8 @@ class Search:
     places: Sequence[Place] = ()
     wheel: tuple[float, float] = (0.0, 0.0)
     """Length and width. Wheels count as points, so no mechanism may be smaller than one."""
+    slant: float = 0.0
+    """How far the supports advance along the road for each metre across it. All x are from the first support."""
 
     def run(self, capacities: Array, loads: Array, rounds: int = _ROUNDS, known: Genes | None = None) -> Genes:
         """The worst for each row of `capacities` with that of `loads`: the dead load and two weights. The first row
@@ -116,38 +118,24 @@ class Search:
         shape, elliptic = genes.shape, genes.elliptic
         loads, centres = np.zeros((len(elliptic), 3)), self.centres[genes.stance.astype(int)].T
         rows = np.flatnonzero(genes.is_wedge)
-        resistance, wedge = dissipation(self.deck, self.zones, elliptic, shape, spokes), genes.take(rows).shape
+        resistance, wedge = (
+            dissipation(self.deck, self.zones, elliptic, shape, spokes, self.slant),
+            genes.take(rows).shape,
+        )
         loads[:, 0] = volume(elliptic, shape)
-        resistance[rows], loads[rows, 0] = in_zones(self.zones, wedges.hinges(wedge)), wedges.volume(wedge)
+        resistance[rows] = in_zones(self.zones, wedges.hinges(wedge), self.slant)
+        loads[rows, 0] = wedges.volume(wedge)
         for index, truck in enumerate(self.trucks):
-            x = genes[10 + index] - genes[12 + index] * np.array(truck.offsets)[:, None]
+            axles = genes[10 + index] - genes[12 + index] * np.array(truck.offsets)[:, None]
             lines = centres[index] - truck.track / 2, centres[index] + truck.track / 2
             is_carried = (
                 (lines[0] >= genes.near - 1e-9) & (lines[1] <= genes.far + 1e-9) if self.strip else lines[0] > -1
             )
-            for y in lines:
+            for y, x in zip(lines, (axles - truck.stagger / 2, axles + truck.stagger / 2), strict=True):
                 heights = deflection(elliptic, shape, x, y)
                 heights[:, rows] = wedges.deflection(wedge, x[:, rows], y[rows])
                 loads[:, 1 + index] += np.array(truck.shares) @ heights * is_carried / 2
         return Work(resistance, loads)
-
-    def at(self, stance: Stance, ridge: float) -> Search:
-        """With the trucks standing still, where they do most for a hinge across the deck at `ridge`."""
-        return replace(self, stances=[stance], places=self._over(stance, ridge))
-
-    def first_alike(self, stance: int, capacities: Array, loads: Array) -> Stance:
-        """The first stance that is the same as this one to the deck, as its mirror image may be."""
-        genes, marks = self._admissible(self._seeds()), np.zeros((len(self.stances), len(_FORMS)))
-        needs = self._needs(genes, capacities[None], loads[None])[:, 0]
-        np.maximum.at(marks, (genes.stance.astype(int), genes.form.astype(int)), needs)
-        marks.sort(axis=1)
-        return self.stances[int(np.isclose(marks, marks[stance], rtol=1e-7).all(axis=1).argmax())]
-
-    def likeliest(self, capacities: Array, loads: Array) -> Genes:
-        """The worst seed of each form in each stance."""
-        genes = self._admissible(self._seeds())
-        order = np.argsort(-self._needs(genes, capacities[None], loads[None])[:, 0], kind="stable")
-        return genes.take(order[np.unique((genes.stance * len(_FORMS) + genes.form)[order], return_index=True)[1]])
 
     def bias_of(self, genes: Genes) -> Array:
         return np.asarray(np.array([self.bias[family] for family, _ in _FORMS])[genes.form.astype(int)])
@@ -162,7 +150,7 @@ class Search:
         found = []
         for first in range(0, len(genes.form), _BLOCK):
             part = genes.take(slice(first, first + _BLOCK))
-            resistance, work = self.work(part, spokes=1 if self.zones.capacity.size == 4 else 4)
+            resistance, work = self.work(part, spokes=1 if self.zones.capacity.size == 4 and not self.slant else 4)
             work[:, 1:] /= self.bias_of(part)[:, None]
             found.append(work @ loads.T / np.maximum(resistance @ capacities.T, 1e-9))
         return np.vstack(found)

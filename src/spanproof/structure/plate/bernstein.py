@@ -22,6 +22,13 @@ def on_sides(degree: int) -> Array:
     )
 
 
+def basis(degree: int, weights: Array) -> Array:
+    """The value of each basis polynomial at points given by their three barycentric weights."""
+    powers = np.array(_powers(degree))
+    ways = math.factorial(degree) / np.vectorize(math.factorial)(powers).prod(axis=1)
+    return np.asarray(ways * (weights[:, None, :] ** powers).prod(axis=2))
+
+
 def gradient(mesh: Mesh, degree: int) -> Array:
     """The map from coefficients to those of the gradient, indexed [triangle, x or y, new coefficient, old one]."""
     lower, upper = _powers(degree - 1), _powers(degree)

@@ -74,9 +74,7 @@ def virtual_work(mesh: Mesh) -> Equations:
     curvature = -np.einsum("mab,taik,tbkj->timj", _TENSOR, gradient(mesh, 2), first, optimize=True)
     rotation = np.einsum("tsa,taskj->tskj", normal, first[:, :, on_sides(2)])
 
-    rows = np.repeat(nodes + 2 * edges + np.arange(count)[:, None], 10, axis=1)
-    rows[:, on_sides(3)[:, 0]] = mesh.triangles
-    rows[:, on_sides(3)[:, 1:3]] = nodes + _along_edges(mesh, 2)
+    rows, is_free = deflection_rows(mesh)
     matrix = _assemble(
         (nodes + 2 * edges + count, 9 * count + 3 * edges),
         (
@@ -89,8 +87,17 @@ def virtual_work(mesh: Mesh) -> Equations:
     hinged = np.isin(mesh.kinds, ("inner", "clamped", "symmetry"))
     matrix = matrix[:, np.flatnonzero(np.concatenate([np.ones(9 * count), np.repeat(hinged, 3)]))]
     spread = _assemble((matrix.shape[0], count), (rows, np.arange(count)[:, None], mesh.areas[:, None] / 10))
+    return _equations(mesh, matrix, spread, is_free, 3, np.flatnonzero(hinged))
+
+
+def deflection_rows(mesh: Mesh) -> tuple[Array, Array]:
+    """The numbers of each triangle's ten coefficients of deflection, and whether each coefficient is free."""
+    nodes, count = len(mesh.points), len(mesh.triangles)
+    rows = np.repeat(nodes + 2 * len(mesh.edges) + np.arange(count)[:, None], 10, axis=1)
+    rows[:, on_sides(3)[:, 0]] = mesh.triangles
+    rows[:, on_sides(3)[:, 1:3]] = nodes + _along_edges(mesh, 2)
     free = [~mesh.held, np.repeat(~np.isin(mesh.kinds, ("simple", "clamped")), 2), np.ones(count, dtype=bool)]
-    return _equations(mesh, matrix, spread, np.concatenate(free), 3, np.flatnonzero(hinged))
+    return rows, np.concatenate(free)
 
 
 def side_bending(mesh: Mesh, moments: Array) -> Array:

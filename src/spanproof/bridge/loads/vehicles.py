@@ -1,12 +1,12 @@
-"""The vehicles that a bridge is checked for, and the traffic that each passage puts on it."""
+"""The vehicles that a bridge is checked for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from spanproof.bridge.drawings import Bridge, Vehicle
-from spanproof.bridge.rules import Axles, Passage, Rules, StochasticModel
+from spanproof.bridge.description.bridge_table import Bridge, Vehicle
+from spanproof.bridge.description.rule_set import Axles, Rules
 from spanproof.errors import InputError, at, shorten
 from spanproof.probability.variables import Normal
 from spanproof.schema import choice
@@ -16,7 +16,7 @@ _MOST_COV = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Heavy:
+class AssessmentVehicle:
     """A kind of vehicle. Weights are in tonnes; `characteristic` is a fractile of the year's heaviest."""
 
     name: str
@@ -42,29 +42,9 @@ def _heaviest(mean: float, std: float, per_year: float, is_standard: bool) -> di
     return {"mean": mean, "std": std, "largest_at_rate" if is_standard else "largest_of": per_year}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Crossing:
-    """Vehicle A, and B if there is one, in one passage. `weights` are their characteristic loads in kN, and
-    `at_speed` those that they would have if neither slowed down."""
-
-    name: str
-    passage: Passage
-    vehicles: tuple[Heavy, ...]
-    weights: tuple[float, float]
-    at_speed: tuple[float, float]
-
-    @property
-    def trucks(self) -> tuple[Truck, ...]:
-        return tuple(vehicle.truck for vehicle in self.vehicles)
-
-    @property
-    def label(self) -> str:
-        return f"{self.vehicles[0].label}, {self.name} passage"
-
-
-class Fleet:
+class VehicleSet:
     def __init__(self, bridge: Bridge, rules: Rules, own: Sequence[Vehicle]) -> None:
-        self._bridge, self._rules = bridge, rules
+        self._rules = rules
         self.road = choice(bridge.road, rules.traffic.roads, "bridge", "road")
         self.dynamic = bridge.dynamic_factor or rules.dynamic.at(min(bridge.spans))
         widest = max(high - low for low, high in bridge.ways)
@@ -95,7 +75,7 @@ class Fleet:
             if names
         ]
 
-    def named(self, name: object) -> Heavy:
+    def named(self, name: object) -> AssessmentVehicle:
         if str(name) in self.vehicles:
             return self.vehicles[str(name)]
         if str(name) in self._rules.classes:
@@ -103,30 +83,16 @@ class Fleet:
             raise InputError(f"class {name} {why} Give your own under [[vehicles]], with class = {name}.")
         return self.vehicles[choice(name, self.vehicles)]
 
-    def crossing(self, name: str, vehicle: Heavy) -> Crossing:
-        passage, vehicles = self._rules.passages[name], [vehicle]
-        if passage.beside and self._bridge.vehicle_b:
-            vehicles.append(self._beside(vehicle))
-        a, b = [*(each.characteristic * self._rules.traffic.gravity * self.dynamic for each in vehicles), 0.0][:2]
-        weights = a / self.dynamic if passage.slow else a, b
-        return Crossing(name=name, passage=passage, vehicles=tuple(vehicles), weights=weights, at_speed=(a, b))
+    def crossed(self, name: str) -> AssessmentVehicle:
+        """As `named`, for traffic that earns credit: a lighter class stands in for one whose axles are not known."""
+        if name in self._rules.classes and not self._rules.classes[name].axles and name not in self.vehicles:
+            lighter = [each for each in self.vehicles.values() if 0 < (each.standard or 0) < int(name)]
+            if lighter:
+                return lighter[-1]
+        return self.named(name)
 
-    def notes_on(self, crossing: Crossing, most: int) -> list[str]:
-        """`most` is how many of its vehicles find room side by side."""
-        notes = [note for vehicle in crossing.vehicles[:most] for note in vehicle.notes]
-        wanted, last = self._rules.traffic.beside, crossing.vehicles[-1]
-        if crossing.passage.beside and not self._bridge.vehicle_b:
-            notes.append("Vehicle B is left out, although the rules have it beside vehicle A. This is unsafe.")
-        elif most < len(crossing.vehicles):
-            notes.append(f"In {crossing.name} passage, some vehicles leave no room for vehicle B, and cross alone.")
-        elif len(crossing.vehicles) > 1 and (last.standard or 0) > wanted:
-            notes.append(
-                f"Class {last.standard} stands in for class {wanted} as vehicle B, since the axles of class {wanted} "
-                f"are not known. It is heavier. Give them under [[vehicles]], with class = {wanted}."
-            )
-        return notes
-
-    def _beside(self, vehicle: Heavy) -> Heavy:
+    def beside(self, vehicle: AssessmentVehicle) -> AssessmentVehicle:
+        """Vehicle B, if this is vehicle A."""
         wanted = self._rules.traffic.beside
         if vehicle.standard is not None and vehicle.standard <= wanted:
             return vehicle
@@ -137,7 +103,9 @@ class Fleet:
         cause = f"no known vehicle can be vehicle B. Give class {wanted} under [[vehicles]], or set this to false."
         raise InputError(cause, ("bridge", "vehicle_b"))
 
-    def _standard(self, name: str, axles: Axles, std: float | None = None, per_year: float | None = None) -> Heavy:
+    def _standard(
+        self, name: str, axles: Axles, std: float | None = None, per_year: float | None = None
+    ) -> AssessmentVehicle:
         classes, notes = self._rules.classes, []
         stated, weight = classes.get(name), sum(axles.axles)
         if stated and stated.inferred and axles is stated:
@@ -153,7 +121,7 @@ class Fleet:
         count = per_year or model.per_year[self._rules.traffic.roads.index(self.road)]
         return self._heavy(name, int(name), axles, mean, std or usual, count, notes)
 
-    def _own(self, vehicle: Vehicle) -> Heavy:
+    def _own(self, vehicle: Vehicle) -> AssessmentVehicle:
         weight, name = sum(vehicle.axles), vehicle.name.strip()
         if (vehicle.weight_std or 0) > _MOST_COV * weight * (1 + 1e-9):
             raise InputError(f"must be at most {_MOST_COV:.0%} of the weight of {weight:g} t.", ("weight_std",))
@@ -169,7 +137,7 @@ class Fleet:
 
     def _heavy(
         self, name: str, standard: int | None, axles: Axles, mean: float, std: float, count: float, notes: list[str]
-    ) -> Heavy:
+    ) -> AssessmentVehicle:
         traffic, width = self._rules.traffic, axles.width or 0.0
         truck = Truck(
             offsets=tuple(round(offset, 9) for offset in accumulate(axles.spacings, initial=0.0)),
@@ -179,7 +147,7 @@ class Fleet:
         )
         mean, std = round(mean, 6), round(std, 6)
         heaviest = Normal(**_heaviest(mean, std, count, standard is not None))
-        return Heavy(
+        return AssessmentVehicle(
             name=name,
             standard=standard,
             truck=truck,
@@ -189,32 +157,3 @@ class Fleet:
             characteristic=float(heaviest.quantile(traffic.fractile)),
             notes=tuple(notes),
         )
-
-
-def _annual(description: str, **parameters: float | str) -> dict[str, Any]:
-    return {"dist": "normal", **parameters, "autocorrelation": 0, "description": description}
-
-
-def traffic_tables(
-    crossing: Crossing, model: StochasticModel, gravity: float
-) -> tuple[dict[str, Any], dict[str, str | float]]:
-    """Variables and formulas for traffic_A and traffic_B: the year's largest loads, in kN."""
-    variables: dict[str, Any] = {"gravity": f"{gravity:g} kN/t", "kN": "1 kN"}
-    formulas: dict[str, str | float] = {"traffic_B": 0}
-    variables["I_Q"] = {"dist": model.traffic.dist, "mean": 1, "cov": model.traffic.cov, "description": "Traffic model"}
-    for letter, vehicle in zip("AB", crossing.vehicles, strict=False):
-        variables[f"P_{letter}"] = _annual(f"The year's heaviest vehicle {letter}", **vehicle.heaviest, unit="t")
-        factor = f"Ks_{letter} * "
-        if crossing.passage.slow and letter == "A":
-            factor = ""
-        elif (supplement := model.dynamic.supplement) is None:
-            variables[f"Ks_{letter}"] = _annual(
-                f"Dynamic factor of {letter}", mean=model.dynamic.mean or 1, std=model.dynamic.std
-            )
-        else:
-            one = {"mean": vehicle.mean, "std": vehicle.std, "lower": round(vehicle.mean / 4, 6)}
-            variables[f"W_{letter}"] = _annual(f"Weight of one vehicle {letter}", **one, unit="t")
-            variables[f"u_{letter}"] = _annual(f"Scatter of the dynamic factor of {letter}", mean=0, std=1)
-            formulas[f"Ks_{letter}"] = f"1 + {supplement:g} * kN / (W_{letter} * gravity) * (1 + u_{letter})"
-        formulas[f"traffic_{letter}"] = f"I_Q * {factor}P_{letter} * gravity"
-    return variables, dict(sorted(formulas.items()))

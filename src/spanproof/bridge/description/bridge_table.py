@@ -5,11 +5,13 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from spanproof import errors
-from spanproof.bridge.girders import MAX_GIRDERS, STEELS, Girders
-from spanproof.bridge.rules import Axles, Count, Tonnes
+from spanproof.arrays import Array, Numbers
+from spanproof.bridge.description.girder_table import MAX_GIRDERS, STEELS, Girders
+from spanproof.bridge.description.rule_set import Axles, Count, Tonnes
 from spanproof.errors import InputError, at
 from spanproof.schema import Flag, Name, Record, Text, checked, listed, one_of, quantity, whole, within
 from spanproof.structure.deck import Deck, Range
@@ -124,6 +126,7 @@ class Choice(Record):
 
     vehicle: Name | None = None
     passage: Text | None = None
+    past_traffic: Name | None = None
     models: Annotated[
         tuple[Annotated[str, one_of(*MODELS)], ...],
         listed(1, 2),
@@ -180,6 +183,16 @@ class Bridge(Record):
         return [getattr(each, "diameter", 0) or math.inf for name, each in steels.items() if name != "tendons"]
 
     @property
+    def shear_depth(self) -> float:
+        """The effective depth of the bars that are in tension at the supports; a usual one if they are not known."""
+        if self.girders:
+            bars = (each for each in (self.girders.span_bars, self.girders.support_bars) if each)
+            return max((each.effective_depth for each in bars), default=0.9 * self.girders.depth)
+        if not self.bars:
+            return 0.9 * (self.depth or self.span / 15)
+        return self.bars.layers["main_top" if self.supports == "clamped" else "main_bottom"].lever(self.depth or 0.0)
+
+    @property
     def deck(self) -> Deck:
         return Deck(span=self.span, width=self.width, ends="clamped" if self.supports == "clamped" else "simple")
 
@@ -187,6 +200,16 @@ class Bridge(Record):
     def slant(self) -> float:
         """How far the supports advance along the road for each metre across it."""
         return math.tan(math.radians(self.skew))
+
+    def inside(self, x: Numbers, y: Numbers) -> Numbers:
+        """How far a point in plan lies within the nearer end support, along the road. It is negative off the deck."""
+        along = x - self.slant * y
+        return np.minimum(along, self.span - along)
+
+    def corners(self, along: Range | None = None, across: Range | None = None) -> Array:
+        """In plan, of a part of the deck. `along` is measured from the first support."""
+        (x0, x1), (y0, y1) = along or (0.0, self.span), across or (0.0, self.width)
+        return np.array([(x + self.slant * y, y) for x, y in ((x0, y0), (x1, y0), (x1, y1), (x0, y1))])
 
     @property
     def marked(self) -> tuple[Range, ...]:
@@ -221,8 +244,8 @@ class Bridge(Record):
         for index, damage in enumerate(self.damage):
             for key, size, name in (("along", self.span, "span"), ("across", self.width, "width")):
                 low, high = getattr(damage, key) or (0, size)
-                if low < -_ROUNDING or high > size + _ROUNDING or high - low < 0.05:
-                    cause = f"must cover at least 0.05 m within the deck's {name}, 0 to {size:g} m."
+                if low < -_ROUNDING or high > size + _ROUNDING:
+                    cause = f"must lie within the deck's {name}, 0 to {size:g} m."
                     raise InputError(cause, ("damage", index, key))
             if not damage.model_fields_set & {"loss", "concrete_loss"}:
                 raise InputError("nothing is lost. Give loss, of the bars' area, or concrete_loss.", ("damage", index))

@@ -1,5 +1,6 @@
-"""A bridge's steel, concrete and dead load: as random variables, and as design values."""
+"""A bridge's steel, concrete, dead load and model factor for shear: as random variables, and as design values."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from spanproof.assessment.tables import variable_from
-from spanproof.bridge.drawings import Bridge
-from spanproof.bridge.rules import Grade, Knowledge, Material, Rules, StochasticModel
+from spanproof.bridge.description.bridge_table import Bridge
+from spanproof.bridge.description.rule_set import ASSUMED_SHEAR, Grade, Knowledge, Material, Rules, StochasticModel
+from spanproof.codes import shear_model
 from spanproof.errors import InputError, at, table
 from spanproof.probability.variables import Lognormal
 from spanproof.schema import choice, quantity
@@ -44,6 +46,11 @@ class Materials:
             if tendons.prestress > self.fpk:
                 cause = f"is above the tendons' characteristic strength of {self.fpk:.4g} MPa. Give it after losses."
                 raise InputError(cause, ("girders", "tendons", "prestress"))
+        self.local = {"bending": 0.0, "shear": 0.0}
+        """By kind of failure: the cov of the factor that each place has for itself."""
+        if bridge.girders:
+            self._split("I_s", "bending", rules.uncertainty.local.bending)
+        self._model_of_shear(bridge)
         dead = bridge.dead_load or 0.0
         self.variables["G"] = _variable("normal", dead, "Dead load", cov=model.dead.cov, unit="kPa")
         self.formulas["dead"] = "G"
@@ -58,6 +65,31 @@ class Materials:
     def design(self) -> dict[str, str]:
         found = {"steel": f"{self.fyk / self.gamma_s!r} MPa", "concrete": f"{self.fck / self.gamma_c!r} MPa"}
         return found | ({"tendon": f"{self.fpk / self.gamma_s!r} MPa"} if self.fpk else {})
+
+    def _model_of_shear(self, bridge: Bridge) -> None:
+        own = self._rules.uncertainty.own_shear
+        self.shear_edition, self.shear_source = 2023, shear_model.SOURCE
+        if own:
+            self.shear_edition, (bias, cov) = 2004, (own.bias, own.cov)
+            self.shear_source = "The model factor for shear is that of the case's own rules."
+        elif bridge.girders and bridge.girders.stirrups:
+            bias, cov = ASSUMED_SHEAR.bias, ASSUMED_SHEAR.cov
+            self.shear_source = (
+                "The model factor for shear is TNO's for beams without stirrups, and that it holds with stirrups is "
+                "assumed."
+            )
+        else:
+            bias, cov = shear_model.model_factor(1000 * bridge.shear_depth)
+        self.variables["theta_shear"] = _variable("lognormal", bias, "Model of the shear resistance", cov=cov)
+        self._split("theta_shear", "shear", self._rules.uncertainty.local.shear)
+
+    def _split(self, name: str, failure: str, local: float) -> None:
+        """Take the local part out of a lognormal factor, so that each place keeps the whole scatter."""
+        whole = self.variables[name]
+        self.local[failure] = local = min(local, 0.95 * whole["cov"])
+        common = math.sqrt((1 + whole["cov"] ** 2) / (1 + local**2) - 1)
+        about = f"{whole['description']}, the part common to the deck"
+        self.variables[name] = _variable("lognormal", whole["mean"], about, cov=common)
 
     def _strength(self, material: str, name: str, factor: str, stated: object, model: Material) -> float:
         """Adds its variables, and gives its characteristic value."""

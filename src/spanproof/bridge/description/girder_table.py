@@ -11,8 +11,16 @@ from spanproof.errors import InputError
 from spanproof.schema import Record, listed, whole, within
 
 STEELS = ("span_bars", "support_bars", "stirrups", "tendons")
-MAX_GIRDERS = 20
+MAX_GIRDERS, MAX_CURTAILMENTS = 20, 4
 Depth = Annotated[float, within(0.1, 6, "m")]
+
+
+class Curtailment(Record):
+    """A `share` of the bars' area that ends `distance` from the supports: span bars are missing nearer to a support
+    than that, and support bars further from an inner support."""
+
+    share: Annotated[float, within(0.01, 1, "1")]
+    distance: Annotated[float, within(0.05, 30, "m")]
 
 
 class MainBars(Record):
@@ -22,11 +30,16 @@ class MainBars(Record):
     count: Annotated[int, whole(1, 200)] | None = None
     diameter: Annotated[float, within(4, 60, "mm")] | None = None
     area: Annotated[float, within(50, 200_000, "mm2")] | None = None
+    curtailed: Annotated[tuple[Curtailment, ...], listed(0, MAX_CURTAILMENTS)] = ()
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.area is None) == (self.count is None) or (self.count and not self.diameter):
             raise InputError("give either count and diameter, in mm, or area, in mm².")
+        if sum(each.share for each in self.curtailed) > 1 + 1e-9:
+            raise InputError(
+                "the shares add up to more than all the bars. Give each of the whole area.", ("curtailed",)
+            )
         return self
 
     @property
@@ -117,6 +130,10 @@ class Girders(Record):
             raise InputError(f"{cause} width of 0 to {width:g} m. Check both.", (key,))
         if 3 * self.depth > min(spans):
             raise InputError(f"{self.depth:g} m is over a third of a span, which is no beam. Check both.", ("depth",))
+        for index, each in enumerate(self.span_bars.curtailed if self.span_bars else ()):
+            if 2 * each.distance >= max(spans):
+                cause = "is half the longest span or more, so these bars would be nowhere. Measure it from a support."
+                raise InputError(cause, ("span_bars", "curtailed", index, "distance"))
         if len(spans) > 1 and self.span_bars and not self.support_bars:
             raise InputError(
                 "the key 'support_bars' is missing. Continuous girders need them; classify simple spans one by one."

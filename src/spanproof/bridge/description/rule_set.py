@@ -76,6 +76,7 @@ class Factors(Record):
     longest_span: Table[Metres] = Field(default_factory=dict)
     control: Table[Factor]
     combinations: Table[Combination]
+    relieving_dead: Annotated[float, within(0, 1)] = 0.0
 
 
 class Targets(Record):
@@ -136,6 +137,17 @@ class Bias(Record):
     cov: Share
 
 
+ASSUMED_SHEAR = Bias.read({"bias": 1.137, "cov": 0.238})
+"""TNO's fit of EN 1992-1-1:2004 to beams without stirrups. We assume it for members with stirrups."""
+
+
+class Local(Record):
+    """The cov of the part of a resistance that each place has for itself. The rest is common to the deck."""
+
+    shear: Share = 0.10
+    bending: Share = 0.05
+
+
 class Term(Record):
     cov: Share
     rho: Annotated[float, within(-1, 1)]
@@ -188,7 +200,8 @@ class Uncertainty(Record):
     default: Name
     fractile: Annotated[float, within(1e-4, 0.5)]
     added_cov: Share
-    shear: Bias
+    shear: Bias | None = None
+    local: Local = Local.read({})
     terms: Table[Term]
     knowledge: Table[Knowledge]
     bending: Table[Bias]
@@ -204,6 +217,11 @@ class Uncertainty(Record):
                 with at("models", name, key, "model"):
                     self.model_cov(getattr(model, key), 0.0)
         return self
+
+    @property
+    def own_shear(self) -> Bias | None:
+        """A factor on the formula of 2004. Copies of the rules of release 0.1.0 hold ASSUMED_SHEAR, which is none."""
+        return None if self.shear == ASSUMED_SHEAR else self.shear
 
     def of_family(self, family: str) -> Bias:
         """Beams have no figures of their own, and take those of the finite elements."""

@@ -12,8 +12,10 @@ import numpy as np
 from spanproof.arrays import Array
 from spanproof.structure.beam import SAME_PLACE, Beam, Support
 
+RULES = ("lever rule", "continuous slab", "rigid cross-section")
 
-class Sharing:
+
+class TransverseDistribution:
     def __init__(self, lines: Sequence[float], width: float) -> None:
         self._ys, self._width = np.array(lines), width
         inner: list[Support] = ["simple"] * len(lines)
@@ -21,7 +23,7 @@ class Sharing:
         self._reactions = [slab.reaction(node + 1) for node in range(len(lines))]
 
     def of_wheels(self, y: Array) -> Array:
-        """By rule (lever, continuous slab, rigid cross-section), girder and wheel."""
+        """By each of the RULES, girder and wheel. A share is negative where the wheel lifts the girder."""
         ys, unit = self._ys, np.eye(len(self._ys))
         bay = np.clip(np.searchsorted(ys, y) - 1, 0, len(ys) - 2)
         part = (y - ys[bay]) / np.diff(ys)[bay]
@@ -33,10 +35,6 @@ class Sharing:
                 1 / len(ys) + np.outer(arms, y - ys.mean()) / (arms @ arms),
             ]
         )
-
-    def of_vehicle(self, centres: Array, track: float) -> Array:
-        """A vehicle that would relieve a girder counts as absent."""
-        return np.asarray(np.maximum(self.of_wheels(centres - track / 2) + self.of_wheels(centres + track / 2), 0) / 2)
 
     def widths(self) -> tuple[Array, Array]:
         """The least and the most of the deck's width, in m, whose dead load each girder takes by any rule."""

@@ -1,0 +1,72 @@
+"""What is asked of every resistance model. A model knows the deck and its capacities, but no rules or probability."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spanproof.bridge.loads.layout import Layout, TestPosition
+from spanproof.bridge.resistance.capacities import CapacityValues
+from spanproof.bridge.resistance.linear_limit_states import LinearLimitStates, State
+from spanproof.bridge.result import Lines
+from spanproof.reliability.collapse import Collapse
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofTest:
+    positions: Sequence[TestPosition]
+    shortfall: float = 1.0
+    """The traffic's effect over the test's, for vehicles of the same weight, where the test falls furthest short."""
+    yield_lines: Lines = ()
+    """Of the mechanism in the first position."""
+
+    @property
+    def layouts(self) -> list[Layout]:
+        return [each.layout for each in self.positions]
+
+
+class Resistance(ABC):
+    """One model's view of one load case."""
+
+    capacities: CapacityValues
+
+    @property
+    @abstractmethod
+    def traffic(self) -> LinearLimitStates:
+        """The margins with the vehicles wherever the model has found them worst."""
+
+    @property
+    @abstractmethod
+    def test(self) -> ProofTest:
+        """The layouts that prove those margins."""
+
+    @abstractmethod
+    def credited(self, layouts: Sequence[Layout]) -> LinearLimitStates:
+        """What surviving these layouts shows. Where the structure's behaviour is uncertain, it is the least."""
+
+    def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates:
+        """How these layouts may break the structure. Where its behaviour is uncertain, it is the most."""
+        return self.credited(layouts)
+
+    @property
+    def found(self) -> LinearLimitStates:
+        """The margins that a search has found so far."""
+        return self.traffic
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether the margins hold only near the states that have been examined."""
+        return False
+
+    def examine(self, states: Sequence[State]) -> bool:
+        """Search for worse margins at these states too, and say whether there are any."""
+        return False
+
+    @property
+    def upper_bounds(self) -> LinearLimitStates | None:
+        """Where the margins are lower bounds."""
+        return None
+
+    @property
+    def collapse(self) -> Collapse | None:
+        """The finite elements' mechanism for the capacity factor."""
+        return None

@@ -1,0 +1,128 @@
+"""The capacities of a slab, zone by zone, as formulas in its bars, materials and damage."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from spanproof.arrays import Array
+from spanproof.bridge.description.bridge_table import LAYERS, Bars, Bridge
+from spanproof.bridge.resistance.capacities import Capacities, Capacity
+from spanproof.bridge.resistance.materials import Materials
+from spanproof.bridge.resistance.slab_shear import ShearLine
+from spanproof.reliability.slab import CAPACITIES
+from spanproof.structure.deck import Range
+from spanproof.structure.hinges import Zones
+
+NARROWEST = 0.05
+"""In m. Narrower damage, such as a joint, is widened to this."""
+_SAME_BORDER = 0.02
+_CONTRAFLEXURE = 0.18
+"""Of a clamped span: the moment is zero at 0.21 under the dead load, and at about 0.15 under one axle close by."""
+_SHEAR_SECTIONS = 10
+"""In each half of the span, besides those where something changes."""
+
+
+class SlabCapacities(Capacities):
+    """A capacity is a moment for each metre, or the shear on one metre."""
+
+    def __init__(
+        self, bridge: Bridge, bars: Bars, materials: Materials, own: Mapping[str, Any], ages: tuple[int, int]
+    ) -> None:
+        super().__init__(bridge, materials)
+        self._bars = bars
+        for name, layer in bars.layers.items():
+            self.variables[f"As_{name}"] = f"{layer.steel:.6g} mm2/m"
+            self.variables[f"d_{name}"] = f"{layer.lever(bridge.depth or 0):.6g} m"
+        self.damaged = tuple(
+            (_widened(each.along, bridge.span), _widened(each.across, bridge.width)) for each in bridge.damage
+        )
+        reaches = [layer.reach for layer in bars.layers.values() if layer.reach and layer.reach < bridge.span / 2]
+        ends = [*reaches, *(bridge.span - reach for reach in reaches)]
+        self.xs = _borders([*(x for along, _ in self.damaged for x in along), *ends], bridge.span)
+        self.ys = _borders([y for _, across in self.damaged for y in across], bridge.width)
+        xs, self._middles = ([(low + high) / 2 for low, high in pairwise(borders)] for borders in (self.xs, self.ys))
+        self.cells = [[[self._moment(layer, x, y) for layer in LAYERS] for y in self._middles] for x in xs]
+        """By x, y and layer: the name of the capacity, or None."""
+        self.shear_lines = [line for side in (0, 1) for line in self._shear_lines(side)]
+        names = self._names["bending"]
+        slots = np.array([[[names.index(n) if n else -1 for n in cell] for cell in row] for row in self.cells])
+        self.zones = Zones(self.xs[:-1], self.ys[:-1], slots, len(names), self.damaged)
+        self._evaluate(own, ages)
+
+    def _losses(self, layer: str, x: float, y: float) -> tuple[str, str, str]:
+        """A suffix for names, and the factors on the bars' area and on the concrete."""
+        suffix, area, concrete = "", "", ""
+        for number, (damage, (along, across)) in enumerate(zip(self._bridge.damage, self.damaged, strict=True), 1):
+            if not (along[0] < x < along[1] and across[0] < y < across[1]):
+                continue
+            loses_bars = "loss" in damage.model_fields_set and layer in damage.bars
+            if loses_bars:
+                area += f" * (1 - loss_{number})"
+            if loses_concrete := "concrete_loss" in damage.model_fields_set:
+                concrete += f" * (1 - concrete_loss_{number})"
+            if loses_bars or loses_concrete:
+                suffix += f"_{number}"
+        return suffix, area, concrete
+
+    def _moment(self, layer: str, x: float, y: float) -> str | None:
+        bars = self._bars.layers.get(layer)
+        if bars is None or min(x, self._bridge.span - x) > (bars.reach or np.inf):
+            return None
+        suffix, area, concrete = self._losses(layer, x, y)
+        inputs = {"As": f"As_{layer}{area}", "fy": "steel", "d": f"d_{layer}", "fc": f"concrete{concrete}"}
+        capacity = Capacity(kind="slab moment", about=_about(layer, suffix), inputs=inputs)
+        formula = f"z * yield_moment({', '.join(inputs.values())})"
+        return self._define(CAPACITIES[LAYERS.index(layer)] + suffix, formula, capacity)
+
+    def _shear_lines(self, side: int) -> Iterator[ShearLine]:
+        """The shear falls towards midspan, so a line is left out if one nearer the support has the same capacities."""
+        span, top = self._bridge.span, self._bars.main_top
+        hogs_until, sags_from = 0.0, 0.0
+        if top and self._bridge.supports == "clamped":
+            depth = top.lever(self._bridge.depth or 0)
+            hogs_until = min(top.reach or span, span / 3 + 2 * depth)
+            sags_from = min(_CONTRAFLEXURE * span + depth, span / 4, hogs_until)
+        borders = span - self.xs if side else self.xs
+        grid = np.linspace(0, span / 2, _SHEAR_SECTIONS + 1)
+        seen = set[tuple[str, ...]]()
+        for distance in np.unique([*grid, sags_from, *borders[borders < span / 2]]).tolist():
+            x = span - distance - 1e-6 if side else distance + 1e-6
+            cell = np.searchsorted(self.xs, x)
+            middle = float(self.xs[cell - 1] + self.xs[cell]) / 2
+            faces = {"main_top": distance < hogs_until, "main_bottom": distance >= sags_from}
+            for layer in (layer for layer, is_stretched in faces.items() if is_stretched):
+                if (names := tuple(self._shear(layer, middle, y) for y in self._middles)) not in seen:
+                    seen.add(names)
+                    yield ShearLine(side, distance, names)
+
+    def _shear(self, layer: str, x: float, y: float) -> str:
+        suffix, area, concrete = self._losses(layer, x, y)
+        inputs = {"b": "metre", "d": f"d_{layer}", "As": f"As_{layer}{area} * metre", "fck": f"fck_{concrete}"}
+        arguments = f"width=metre, effective_depth=d_{layer}, area={inputs['As']}"
+        formula, design = self._shear_formulas(arguments, concrete)
+        capacity = Capacity(kind="shear", about=_about(layer, suffix), inputs=inputs)
+        return self._define(f"v_{layer.removeprefix('main_')}{suffix}", formula, capacity, design)
+
+
+def _about(layer: str, suffix: str) -> str:
+    damage = f", with damage {suffix[1:].replace('_', ' and ')}" if suffix else ""
+    return f"{layer.replace('_', ' ')} bars{damage}"
+
+
+def _widened(stretch: Range | None, size: float) -> Range:
+    low, high = stretch or (0.0, size)
+    if high - low >= NARROWEST:
+        return low, high
+    start = min(max((low + high - NARROWEST) / 2, 0.0), size - NARROWEST)
+    return start, start + NARROWEST
+
+
+def _borders(inner: list[float], size: float) -> Array:
+    """From 0 to `size`. Those that nearly meet count as one."""
+    kept = [0.0]
+    for border in sorted(inner):
+        if kept[-1] + _SAME_BORDER < border < size - _SAME_BORDER:
+            kept.append(border)
+    return np.array([*kept, size])
