@@ -90,7 +90,7 @@ def worst_factor(search, capacities, dead, weights):
 @pytest.mark.parametrize("capacities", [(400, 150, 300, 100), (600, 90, 0, 0), (300, 300, 50, 50)])
 @pytest.mark.parametrize("is_central", [False, True])
 def test_the_search_finds_what_the_catalogue_of_yield_lines_does(ends, capacities, is_central):
-    centre = 7.0 if is_central else 1.4 if capacities[3] else 2.8  # any closer, a wedge governs, which it lacks
+    centre = 7.0 if is_central else 1.4 if capacities[3] else 2.8
     deck = sp.Deck(span=8, width=15, ends=ends)
     search = Search(deck=deck, zones=PLAIN, trucks=[TRUCK], stances=[(centre,)], bias=UNBIASED)
     wheels = [(x, centre + y, share / 2) for x, share in zip(TRUCK.offsets, TRUCK.shares, strict=True) for y in (-1, 1)]
@@ -109,8 +109,8 @@ def test_a_wheel_at_a_free_side_tilts_a_wedge_out_of_it(centre, top):
     search = Search(deck=deck, zones=PLAIN, trucks=[axle], stances=[(centre,)], bias=UNBIASED)
     assert worst_factor(search, np.array([485, 130, 0, top]), 14, np.array([736, 0])) == pytest.approx(exact, rel=3e-3)
     bars = {"mx_bottom": 485, "my_bottom": 130, "mx_top": 0, "my_top": top}
-    with pytest.warns(UserWarning, match="wedge"):
-        sp.yield_lines(deck, [(4, centre - 1, 0.5), (4, centre + 1, 0.5)], **bars, dead_load=14, weight=736)
+    found = sp.yield_lines(deck, [(4, centre - 1, 0.5), (4, centre + 1, 0.5)], **bars, dead_load=14, weight=736)
+    assert found.factor == pytest.approx(exact, rel=5e-3)
 
 
 def test_the_ridge_steps_through_staggered_weak_zones():

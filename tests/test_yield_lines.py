@@ -1,4 +1,5 @@
 import math
+from itertools import product
 from statistics import NormalDist
 
 import numpy as np
@@ -110,6 +111,8 @@ def dissipation(deflections, step, bottom, top, clamped):
         (SIMPLE, {"across": 9, "mx_top": 50}, "full_ellipse"),
         (CLAMPED, {"across": 9, "along": 7}, "full_ellipse"),
         (CLAMPED, {"across": 1, "optimise_geometry": False}, "partial_ellipse"),
+        (Deck(span=8, width=6, ends="simple"), {"across": 0.1, "mx_top": 0, "my_top": 20}, "wedge"),
+        (Deck(span=8, width=6, ends="clamped"), {"across": (1, 3.9), "along": 3, "my_top": 20}, "wedge"),
     ],
 )
 def test_the_factor_is_that_of_the_mechanism_by_numerical_integration(deck, options, family):
@@ -120,7 +123,7 @@ def test_the_factor_is_that_of_the_mechanism_by_numerical_integration(deck, opti
     assert (result.governing, mechanism.family) == (family, family)
     assert np.abs(w[[0, -1]]).max() < 1e-12
     inner = np.trapezoid(dissipation(w, x[1], 500, options["mx_top"], deck.ends == "clamped"), y)
-    inner += np.trapezoid(dissipation(w.T, y[1], 200, 100, False), x)
+    inner += np.trapezoid(dissipation(w.T, y[1], 200, options["my_top"], False), x)
     dead = 20 * np.trapezoid(np.trapezoid(w, y), x)
     live = sum(600 * share * mechanism.deflection(u + mechanism.along, v + mechanism.across) for u, v, share in LORRY)
     assert result.factor == pytest.approx((inner - dead) / live, rel=0.005)
@@ -139,15 +142,21 @@ def bridges(draw):
 
 @settings(max_examples=6)
 @given(bridges(), st.floats(0, 500))
-@pytest.mark.filterwarnings("ignore:.*a wedge tilts")
-def test_freeing_never_raises_a_factor_more_steel_never_lowers_it_and_a_mirror_changes_nothing(bridge, extra):
+def test_freeing_never_raises_a_factor_and_more_steel_never_lowers_it(bridge, extra):
     deck, wheels, slab = bridge
     free, placed = (yield_lines(deck, wheels, **slab, optimise_geometry=choice) for choice in (True, False))
     assert all(free.factors[family] <= factor for family, factor in placed.factors.items())
     for name in ("mx_bottom", "my_bottom", "mx_top", "my_top"):
         assert yield_lines(deck, wheels, **slab | {name: slab[name] + extra}).factor >= free.factor * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("deck", [SIMPLE, CLAMPED])
+@pytest.mark.parametrize("distance", [0.2, 2, 9])
+def test_a_mirror_changes_the_factor_by_no_more_than_the_search_may_miss(deck, distance):
+    wheels = [(x, y + distance, share) for x, y, share in LORRY]
     mirrored = [(-x, deck.width - y, share) for x, y, share in wheels]
-    assert yield_lines(deck, mirrored, **slab).factor == pytest.approx(free.factor, rel=SEARCH)
+    one, other = (yield_lines(deck, each, **SLAB).factor for each in (wheels, mirrored))
+    assert one == pytest.approx(other, rel=SEARCH)
 
 
 @given(bridges())
@@ -191,11 +200,75 @@ def test_an_impossible_sample_is_undefined(name):
     assert result.governing[:3].tolist() == ["undefined"] * 3
 
 
-@pytest.mark.filterwarnings("ignore:.*a wedge tilts")
 def test_a_wheel_on_the_edge_leaves_no_room_for_a_closure_there():
     result = yield_lines(CLAMPED, [(0, 0, 1)], **WEIGHTLESS)
     assert result.factors["full_ellipse"] == np.inf
-    assert result.factor == pytest.approx(math.pi * math.sqrt(800 * 300))  # half a fan
+    assert result.factors["partial_ellipse"] == pytest.approx(math.pi * math.sqrt(800 * 300))  # half a fan
+
+
+@pytest.mark.parametrize("side", [0, 20])
+@pytest.mark.parametrize("my_top", [0.1, 5, 100])
+def test_a_wheel_on_the_edge_tilts_a_wedge(side, my_top):
+    """With half-length a and reach r, P = 2 (800 r / a + my_top a / r), whose least value is 4 √(800 my_top)."""
+    result, exact = yield_lines(CLAMPED, [(0, side, 1)], **WEIGHTLESS | {"my_top": my_top}), 4 * math.sqrt(800 * my_top)
+    assert exact * (1 - 1e-9) <= result.factor <= exact * (1 + SEARCH)
+    assert (result.governing, result.mechanism.ridge) == ("wedge", (side, side))
+    assert result.mechanism.deflection(result.mechanism.along, [side, 20 - side]) == pytest.approx([1, 0], abs=SEARCH)
+
+
+def test_without_top_bars_a_wedge_reaches_twice_as_far_as_the_wheel():
+    """P (1 − e / r) = (4 m / L − g L / 6) r is least at r = 2 e."""
+    result = yield_lines(SIMPLE, [(0, 0.3, 1)], **SLAB | {"mx_top": 0, "my_top": 0})
+    assert result.factor == pytest.approx((4 * 500 / 8 - 20 * 8 / 6) * 4 * 0.3, rel=SEARCH)
+    assert result.mechanism.reach == pytest.approx((0, 0.6), rel=0.1)
+    assert "(wedge)" in str(result)
+
+
+def wedge_by_brute_force(deck, wheels, alongs, across, slab):
+    """The least weight on a grid of positions, feet and reaches, at both sides, with the apex at a wheel."""
+    x, y, share = np.array(wheels).T
+    parts, least = np.linspace(0.04, 1, 25), np.inf
+    r = np.geomspace(0.05, deck.width, 120)[:, None, None]
+    for along, wheel, distance in product(alongs, set(x), (y + across[0], deck.width - y - across[1])):
+        if 0 < (apex := wheel + along) < deck.span:
+            a, b = apex * parts[:, None], (deck.span - apex) * parts
+            net = (slab["mx_bottom"] + slab["mx_top"]) * (r / a + r / b) + slab["my_top"] * (a + b) / r
+            net -= slab["dead_load"] * (a + b) * r / 6
+            heights = [1 - np.maximum(-u / a, u / b) - v / r for u, v in zip(x - wheel, distance, strict=True)]
+            least = min(least, (net / np.maximum(np.tensordot(share, np.maximum(heights, 0), 1), 1e-12)).min())
+    return least
+
+
+@pytest.mark.parametrize(
+    ("wheels", "along", "across", "my_top"),
+    [
+        (LORRY, (-2, 4), (0.2, 5), 0),
+        (LORRY, (-2, 4), (5, 17.7), 15),
+        (LORRY, (3, 3), (0.5, 0.5), 100),
+        (LORRY, (-3.4, -3), (0.1, 0.1), 40),
+        (WHEEL, (0.7, 0.7), (9.9, 9.9), 100),
+    ],
+)
+def test_the_wedge_is_that_of_a_search_by_brute_force(wheels, along, across, my_top):
+    slab = SLAB | {"my_top": my_top}
+    found = yield_lines(SIMPLE, wheels, **slab, along=along, across=across).factors["wedge"]
+    grid = wedge_by_brute_force(SIMPLE, wheels, set(np.linspace(*along, 13)), across, slab)
+    assert 0.98 * grid <= found <= (1 + SEARCH) * grid
+
+
+def test_near_a_support_the_wedge_is_shorter_than_the_span():
+    mechanism = yield_lines(CLAMPED, [(0, 0.02, 1)], **WEIGHTLESS, along=0.7).mechanism
+    assert mechanism.family == "wedge"
+    assert mechanism.extent[1] < 2
+
+
+def test_each_sample_has_its_own_wedge_but_not_on_the_wheel_lines():
+    slab, tops = SLAB | {"mx_top": 0}, [400, 0, 3]
+    together = yield_lines(SIMPLE, LORRY, **slab | {"my_top": tops}, across=0.3)
+    alone = [yield_lines(SIMPLE, LORRY, **slab | {"my_top": top}, across=0.3).factor for top in tops]
+    assert together.factor == pytest.approx(alone, rel=1e-12)
+    assert (together.governing == "wedge").tolist() == [False, True, True]
+    assert "wedge" not in yield_lines(SIMPLE, LORRY, **slab, across=0.3, optimise_geometry=False).factors
 
 
 @pytest.mark.parametrize(
@@ -242,4 +315,6 @@ def test_in_a_limit_state_a_fan_has_the_reliability_of_two_lognormals():
     medians = 2 * math.pi * math.sqrt(2) * (200 / math.sqrt(1.01)) / (800 / math.sqrt(1.04))
     beta = math.log(medians) / math.sqrt(math.log(1.01 * 1.04))
     assert sp.estimate(model, "form").beta == pytest.approx(beta, abs=1e-3)
-    assert sp.estimate(model).pf == pytest.approx(NormalDist().cdf(-beta), rel=0.1)
+    sampled = sp.estimate(model)
+    assert sampled.cov < 0.1
+    assert sampled.pf == pytest.approx(NormalDist().cdf(-beta), rel=6 * sampled.cov + 1e-3)

@@ -5,6 +5,7 @@ The catalogue depends on the layout alone: a sample's factor is continuous, grow
 depend on the other samples. Every entry is admissible, however well the search did.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,15 +30,26 @@ class Catalogue(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def catalogue(layout: Layout, form: Form) -> Catalogue:
-    """A random search with fixed draws, in which each slab takes the best of all the slabs' trials."""
-    random, slabs = np.random.default_rng(0), _spread_of_slabs(layout)
-    found = _rated(layout, form, _first_guesses(layout, random))
+    """The best mechanisms of one form."""
+    random = np.random.default_rng(0)
+    return improved(
+        _rated(layout, form, _first_guesses(layout, random)),
+        _spread_of_slabs(layout),
+        lambda geometries, step: _rated(layout, form, _varied(layout, geometries, step, random)),
+    )
+
+
+def improved(found: Catalogue, slabs: Array, varied: Callable[[Array, float], Catalogue]) -> Catalogue:
+    """A random search with fixed draws, in which each slab takes the best of all the slabs' trials.
+
+    `varied` makes a trial of each column of geometries, with steps of the given size.
+    """
     if not found.factors.size:
         return found
     for step in np.geomspace(0.3, 0.005, ROUNDS):
         best = (slabs @ found.factors.T).argmin(axis=1)
         kept = found.geometries[:, best]
-        tried = _rated(layout, form, _varied(layout, np.tile(kept, TRIALS), step, random))
+        tried = varied(np.tile(kept, TRIALS), step)
         found = Catalogue(np.hstack([kept, tried.geometries]), np.vstack([found.factors[best], tried.factors]))
     best = np.unique((slabs @ found.factors.T).argmin(axis=1))
     return Catalogue(found.geometries[:, best], found.factors[best])

@@ -7,7 +7,6 @@ and one reach.
 import numpy as np
 
 from spanproof.arrays import Array, Numbers
-from spanproof.structure.deck import Layout
 from spanproof.structure.hinges import Hinges
 from spanproof.structure.mechanisms import Geometry
 
@@ -31,14 +30,10 @@ def hinges(shape: Geometry) -> tuple[Hinges, Hinges]:
     )
 
 
-def least_weight(layout: Layout, lengthwise: float, top: float, dead_load: float) -> float:
-    """That tilts one over the whole span. `lengthwise` is mx_bottom + mx_top, and `top` is my_top."""
-    span, width, (x, y, share) = layout.deck.span, layout.deck.width, layout.columns
-    shifts = np.clip(span / 2 - x[np.argsort(-share)[:20]], *layout.along)[:, None, None]
-    reach = np.geomspace(0.01 * width, width, 40)
-    net = 4 * lengthwise * reach / span + top * span / reach - dead_load * span * reach / 6
-    works = []
-    for side, across in zip((0.0, width), layout.across, strict=True):
-        shape = Geometry(0.0, 0.0, 0.0, span / 2, span / 2, span, side, side, 0.0, reach[:, None])
-        works.append((deflection(shape, x + shifts, y + across) @ share).max(axis=0))
-    return float((net / np.maximum(np.max(works, axis=0), 1e-12)).min())
+def net_work(shape: Geometry) -> Array:
+    """The dissipation less the dead load's work, by row for a unit of mx_bottom + mx_top, of my_top and of dead load.
+
+    The hogging lines leave the supports, so the top bars yield whatever the supports are.
+    """
+    rise, fall, reach = shape.left - shape.start, shape.end - shape.left, shape.near_reach + shape.far_reach
+    return np.array([reach / rise + reach / fall, (rise + fall) / reach, -volume(shape)])

@@ -1,6 +1,5 @@
 """The collapse factor of a vehicle on a rectangular deck, by yield lines (Johansen 1962; Damsgaard 2020)."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,19 +8,18 @@ import numpy as np
 from spanproof import errors
 from spanproof.arrays import Array, Numbers
 from spanproof.errors import InputError, shorten
+from spanproof.structure import wedges
 from spanproof.structure.catalogue import catalogue
 from spanproof.structure.deck import Deck, Layout, Range, lay_out
 from spanproof.structure.mechanisms import FAMILIES, Form, Geometry, Slab, deflection, on_wheel_lines
-from spanproof.structure.wedges import least_weight
+from spanproof.structure.wedge_catalogue import wedge_catalogue
 
 __all__ = ["Deck", "Mechanism", "YieldLines", "yield_lines"]
 
 BLOCK, CACHED_BLOCK = 16384, 512
 """Samples taken at a time, in closed forms and against a catalogue, so that the work stays in the processor's cache."""
-_WEDGE = (
-    "the factor is over 10 % too high: a wedge tilts out of a free side sooner than any of the five families forms. "
-    "Keep the wheels further from the side, give the top bars, or use a Slab."
-)
+WEDGE = "wedge"
+"""The family that tilts out of a free side. It has no form on the wheel lines, so only the search finds it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +32,7 @@ class Mechanism:
     top: Range
     """The x between which the deflection is 1. They are equal unless the top is flat."""
     ridge: Range
-    """The y between which the deflection is 1."""
+    """The y between which the deflection is 1. For a wedge, both are the y of its free side."""
     reach: Range
     """How far past each end of the ridge the slab moves; 0 where the ridge meets a free side."""
     along: float
@@ -45,6 +43,8 @@ class Mechanism:
         """From 0 to 1, at points of the deck."""
         start, end = self.extent
         shape = Geometry(self.along, self.across, start, *self.top, end, *self.ridge, *self.reach)
+        if self.family == WEDGE:
+            return wedges.deflection(shape, np.asarray(x), np.asarray(y))[()]
         return deflection(FAMILIES[self.family][0].elliptic, shape, np.asarray(x), np.asarray(y))
 
 
@@ -55,7 +55,7 @@ class YieldLines:
     factor: Numbers
     """The least of `factors`. At most 0 where the dead load alone is too much; NaN where a sample is impossible."""
     factors: Mapping[str, Numbers]
-    """By family. Infinite where a family has no room on the deck."""
+    """By family. Infinite where a family has no room on the deck. "wedge" is there only with `optimise_geometry`."""
     mechanism: Mechanism | None
     """The one that governs, if every input is a single number and the factor is defined."""
     _width: float = field(repr=False)
@@ -102,7 +102,7 @@ def yield_lines(
     A wheel is (x, y, share): a point load of share × `weight`, at x + `along` and y + `across`. Either shift may be a
     range, of which the worst is taken; without `along`, the vehicle drives over the whole span. The capacities (mx is
     from the bars along the span), `dead_load` and `weight` may be arrays of samples. Without `optimise_geometry` the
-    ridge lies at midspan and ends on the outer wheel lines.
+    ridge lies at midspan and ends on the outer wheel lines, and no wedge is tried.
     """
     layout = lay_out(deck, wheels, along, across)
     if not isinstance(optimise_geometry, bool | np.bool_):
@@ -113,15 +113,19 @@ def yield_lines(
     supported = mx_bottom + mx_top if deck.ends == "clamped" else mx_bottom
     slabs = np.array([supported, mx_bottom + mx_top, my_bottom + my_top, dead_load])
     loads = {family: _collapse_loads(layout, forms, slabs, optimise_geometry) for family, forms in FAMILIES.items()}
+    tilting = np.array([mx_bottom + mx_top, my_top, dead_load])
+    if optimise_geometry:
+        loads[WEDGE] = _least(wedge_catalogue(layout).factors, tilting)
     undefined = np.isnan(slabs.sum(axis=0) + weight)
     factors = {family: _ratio(load, weight, undefined).reshape(size)[()] for family, load in loads.items()}
-    for row in np.flatnonzero(~undefined)[: int(optimise_geometry)]:
-        wedge = least_weight(layout, slabs[1, row], my_top[row], dead_load[row])
-        if 0 < wedge < 0.9 * min(load[row] for load in loads.values()):
-            warnings.warn(_WEDGE, UserWarning, stacklevel=2)
     mechanism = None
     if size == () and not undefined[0]:
-        mechanism = _mechanism(layout, min(factors, key=factors.__getitem__), slabs[:, 0], optimise_geometry)
+        if (family := min(factors, key=factors.__getitem__)) == WEDGE:
+            geometries, unit_loads = wedge_catalogue(layout)
+            shape = Geometry(*geometries[:, (unit_loads @ tilting).argmin()])
+        else:
+            shape = _best_geometry(layout, family, slabs[:, 0], optimise_geometry)
+        mechanism = _mechanism(family, Geometry(*map(float, shape)))
     return YieldLines(
         factor=np.min(list(factors.values()), axis=0), factors=factors, mechanism=mechanism, _width=deck.width
     )
@@ -156,9 +160,15 @@ def _collapse_loads(layout: Layout, forms: Sequence[Form], slabs: Array, optimis
         for part in _blocks(len(loads), BLOCK):
             loads[part] = np.minimum(loads[part], on_wheel_lines(layout, form, Slab(*slabs[:, part]))[0])
     if optimise:
-        factors = np.vstack([catalogue(layout, form).factors for form in forms])
-        for part in _blocks(len(loads), CACHED_BLOCK):
-            loads[part] = np.minimum(loads[part], (factors @ slabs[:, part]).min(axis=0, initial=np.inf))
+        loads = np.minimum(loads, _least(np.vstack([catalogue(layout, form).factors for form in forms]), slabs))
+    return loads
+
+
+def _least(factors: Array, slabs: Array) -> Array:
+    """The least weight over the rows of a catalogue's `factors`, for each column of `slabs`."""
+    loads = np.empty(slabs.shape[1])
+    for part in _blocks(len(loads), CACHED_BLOCK):
+        loads[part] = (factors @ slabs[:, part]).min(axis=0, initial=np.inf)
     return loads
 
 
@@ -171,13 +181,16 @@ def _ratio(load: Array, weight: Array, undefined: Array) -> Array:
         return np.where(undefined, np.nan, np.where(load == 0, 0, load / weight))
 
 
-def _mechanism(layout: Layout, family: str, slab: Array, optimise: bool) -> Mechanism:
+def _best_geometry(layout: Layout, family: str, slab: Array, optimise: bool) -> Geometry:
     candidates = [on_wheel_lines(layout, form, Slab(*slab)) for form in FAMILIES[family]]
     for form in FAMILIES[family] if optimise else ():
         geometries, factors = catalogue(layout, form)
         if (loads := factors @ slab).size:
             candidates.append((loads.min(), Geometry(*geometries[:, loads.argmin()])))
-    shape = Geometry(*map(float, min(candidates, key=lambda candidate: candidate[0])[1]))
+    return min(candidates, key=lambda candidate: candidate[0])[1]
+
+
+def _mechanism(family: str, shape: Geometry) -> Mechanism:
     return Mechanism(
         family=family,
         extent=(shape.start, shape.end),
