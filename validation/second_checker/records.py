@@ -1,0 +1,40 @@
+"""Whether the figures printed with a check agree with each other, and whether its axles keep clear of the supports."""
+
+import math
+
+import numpy as np
+
+
+def usable(findings, checks):
+    """The checks that have a capacity factor, after their records are looked over."""
+    for check in checks:
+        findings.require(check.capacity_factor is not None, f"{check.model} has no capacity factor: {check.error}")
+        if check.capacity_factor is not None:
+            _calculation(findings, check)
+            _deck_loads(findings, check)
+            yield check
+
+
+def clearance(findings, check, supports, slope, depth):
+    u = np.array([a.x + s * a.stagger / 2 - slope * (a.y + s * a.track / 2) for a in check.axles for s in (-1, 1)])
+    nearest = abs(u[:, None] - np.array(supports)).min(initial=math.inf)
+    findings.require(nearest >= 2 * depth - 0.01, f"a wheel of the test for shear is {nearest:.2f} m from a support")
+
+
+def _calculation(findings, check):
+    found = getattr(check, "calculation", None)
+    if found is None:
+        return
+    factor = max(0, (found.resistance - found.dead) / found.traffic) if found.traffic else 0
+    holds = math.isclose(factor, check.capacity_factor, rel_tol=1e-3, abs_tol=1e-4)
+    findings.require(holds, f"the calculation of {check.model} gives {factor:.4f}, not {check.capacity_factor:.4f}")
+
+
+def _deck_loads(findings, check):
+    if not check.proof_load_t or not hasattr(check, "deck_loads_t"):
+        return
+    shares = np.array([axle.share for axle in check.axles]) * check.proof_load_t
+    totals = np.bincount([axle.position - 1 for axle in check.axles], shares)
+    adds_up = len(totals) == len(check.deck_loads_t) and np.allclose(totals, check.deck_loads_t, rtol=1e-3)
+    findings.require(adds_up, f"the deck loads of {check.model} are not the sums of its axles")
+    findings.require(np.allclose(shares, [a.load_t for a in check.axles], rtol=1e-3), "an axle's load is not its share")

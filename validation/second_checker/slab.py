@@ -1,0 +1,66 @@
+"""A slab's bars and concrete, place by place."""
+
+import itertools
+import math
+
+from validation.second_checker import sections
+from validation.second_checker.design import Design
+
+LAYERS = {"main_bottom": "mx_bottom", "cross_bottom": "my_bottom", "main_top": "mx_top", "cross_top": "my_top"}
+
+
+class Slab:
+    """`flaws` are the damage, and the stretches that curtailed top bars do not reach."""
+
+    def __init__(self, case):
+        bridge = case.bridge
+        self.case, self.design = case, Design(case)
+        self.span, self.width = bridge["span"], bridge["width"]
+        self.slope = math.tan(math.radians(bridge.get("skew", 0)))
+        self.is_clamped = bridge["supports"] == "clamped"
+        self.bars = {name: _layer(layer, bridge["depth"]) for name, layer in bridge["bars"].items()}
+        whole = {"along": [0, self.span], "across": [0, self.width], "bars": LAYERS, "loss": 0, "concrete_loss": 0}
+        self.damage = [whole | damage for damage in bridge.get("damage", [])]
+        self.joints = [
+            damage["across"]
+            for damage in self.damage
+            if damage["across"][1] - damage["across"][0] < 0.35 and self.moments([damage])["my_bottom"] == 0
+        ]
+        self.flaws = self.damage + [
+            whole | {"along": [layer["reach"], self.span - layer["reach"]], "bars": [name], "loss": 1}
+            for name, layer in bridge["bars"].items()
+            if layer.get("reach", math.inf) < self.span / 2
+        ]
+
+    def flaws_at(self, u, y):
+        return [
+            flaw
+            for flaw in self.flaws
+            if flaw["along"][0] - 1e-9 <= u <= flaw["along"][1] + 1e-9 and flaw["across"][0] <= y <= flaw["across"][1]
+        ]
+
+    def section(self, name, flaws):
+        """The area of a layer, its effective depth and the concrete's strength."""
+        area, depth = self.bars.get(name, (0, 1))
+        area *= math.prod(1 - flaw["loss"] for flaw in flaws if name in flaw["bars"])
+        return area, depth, self.design.concrete * math.prod(1 - flaw["concrete_loss"] for flaw in flaws)
+
+    def moments(self, flaws=()):
+        found = {key: self.section(name, flaws) for name, key in LAYERS.items()}
+        return {key: sections.slab_moment(a, d, self.design.steel, fc) for key, (a, d, fc) in found.items()}
+
+    def zones(self):
+        """The rectangle that each set of flaws has in common, with its moments. Larger sets come later."""
+        for count in range(1, len(self.flaws) + 1):
+            for flaws in itertools.combinations(self.flaws, count):
+                along, across = (
+                    (max(flaw[key][0] for flaw in flaws), min(flaw[key][1] for flaw in flaws))
+                    for key in ("along", "across")
+                )
+                if along[0] < along[1] and across[0] < across[1]:
+                    yield along, across, self.moments(flaws)
+
+
+def _layer(layer, depth):
+    area = layer["area"] if "area" in layer else math.pi / 4 * layer["diameter"] ** 2 * 1e3 / layer["spacing"]
+    return area / 1e6, layer.get("effective_depth") or depth - (layer["cover"] + layer["diameter"] / 2) / 1e3
