@@ -107,9 +107,13 @@ def test_every_sampling_method_updates_on_a_survived_test(method):
     assert_follows(assess(one_period(7.77), method, cov=0.05), life([(1, 7.77)], years=1))
 
 
+def test_line_sampling_counts_the_lines_that_cross_only_the_tip_of_the_wedge_that_a_test_leaves():
+    assert_follows(assess(one_period(7.77), "line", samples=2**15), life([(1, 7.77)], years=1))
+
+
 def test_stated_errors_are_those_seen_over_many_seeds():
     pf = life([(5, 8)]).years[6]
-    years = [sp.assess(bridge([(5, 8)]), "importance", seed=seed).years[6] for seed in range(20)]
+    years = [sp.assess(bridge([(5, 8)]), "importance", seed=seed).years[6] for seed in range(40)]
     assert np.sqrt(np.mean([((year.pf - pf) / (year.cov * year.pf)) ** 2 for year in years])) < 1.6
 
 

@@ -19,6 +19,8 @@ from spanproof.reliability.tally import averaged
 
 _MOST_DIRECTIONS = 16
 _ROOT_STEPS = 50
+_DIP_STEPS = 10
+_GOLDEN = (3 - 5**0.5) / 2
 _FINENESS = (1, 4, 16)
 """Grid points to a standard deviation along a line."""
 
@@ -93,12 +95,13 @@ def _lines(
     grid = np.linspace(-reach, reach, int(2 * reach * fineness) + 2)
     points = feet[:, None, :] + direction[:, None, None] * grid[:, None]
     margins = event.margin(points.reshape(len(feet), -1)).reshape(len(grid), count)
+    places = np.repeat(grid[:, None], count, axis=1)
+    _enter_dips(event, feet, direction, places, margins)
     failed = margins < 0
     step, line = np.nonzero(failed[1:] != failed[:-1])
-    roots = _roots(
-        event, feet[:, line], direction, grid[step], grid[step + 1], margins[step, line], margins[step + 1, line]
-    )
-    edges = np.repeat(np.concatenate([[-np.inf], grid[1:], [np.inf]])[:, None], count, axis=1)
+    before, after = (step, line), (step + 1, line)
+    roots = _roots(event, feet[:, line], direction, places[before], places[after], margins[before], margins[after])
+    edges = np.vstack([np.full(count, -np.inf), places[1:], np.full(count, np.inf)])
     edges[step + 1, line] = roots  # grid point i stands for the stretch from edge i to edge i + 1
     probes = np.clip(distances[index] / 2 + reach / 3 * event.run.rng.standard_normal(count), -reach, reach)
     expected = failed[(edges[1:] < probes).sum(axis=0), np.arange(count)]
@@ -108,6 +111,29 @@ def _lines(
     with np.errstate(all="ignore"):
         masses = np.exp(log_between(np.maximum(edges[step, line], entry[line]), edges[step + 1, line]))
     return np.bincount(line, masses, count), missed
+
+
+def _enter_dips(event: Event, feet: Array, direction: Array, places: Array, margins: Array) -> None:
+    """Where the margin dips below 0 between safe grid points, move the lowest of them into the dip.
+
+    A survived test cuts the failure region to a wedge, and the lines near its tip fail over less than a grid step.
+    """
+    middle = margins[1:-1]
+    step, line = np.nonzero((middle >= 0) & (middle < margins[:-2]) & (middle <= margins[2:]))
+    step += 1
+    a, x, b, least = places[step - 1, line], places[step, line], places[step + 1, line], margins[step, line]
+    for _ in range(_DIP_STEPS):  # golden sections, each of the wider side
+        rows = np.flatnonzero(least >= 0)
+        if not len(rows):
+            break
+        near, far = np.where(np.abs(a - x) < np.abs(b - x), [a, b], [b, a])[:, rows]
+        trial = x[rows] + _GOLDEN * (far - x[rows])
+        value = event.margin(feet[:, line[rows]] + np.outer(direction, trial))
+        is_lower = value < least[rows]
+        a[rows], x[rows], b[rows] = np.where(is_lower, [x[rows], trial, far], [near, x[rows], trial])
+        least[rows] = np.where(is_lower, value, least[rows])
+    fails = least < 0
+    places[step[fails], line[fails]], margins[step[fails], line[fails]] = x[fails], least[fails]
 
 
 def _roots(event: Event, feet: Array, direction: Array, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
