@@ -15,6 +15,8 @@ KAPPAS = [0.2, 0.3, 0.4, 0.5]
 COVS = [0.1, 0.2, 0.4]
 OVER = {"V": COVS}
 TARGET = 4.3
+REACH = stats.t.isf(stats.norm.sf(4), 31)
+"""Four standard deviations, in stated errors that come from the scatter of 32 replicates."""
 
 
 def lognormal(margin="z * R - S", design="gamma * K", **changes):
@@ -41,7 +43,7 @@ def best_factor(weights=(1, 1, 1)):
 
 def assert_near(factor, exact):
     assert factor.error < 0.003 * exact
-    assert factor.value == pytest.approx(exact, abs=4 * factor.error)
+    assert factor.value == pytest.approx(exact, abs=REACH * factor.error)
 
 
 @pytest.mark.parametrize("weights", [(1, 1, 1), (5, 1, 2), (0, 1, 3)])
@@ -54,7 +56,9 @@ def test_one_factor_has_its_closed_form_however_the_design_is_stated(margin, wei
     for situation, shift, spread in zip(result.situations, *line(), strict=True):
         for outcome, value in ((situation.before, 2.0), (situation.after, result.factors["gamma"].value)):
             assert outcome.z == pytest.approx(value)
-            assert outcome.beta == pytest.approx((math.log(value) + shift) / spread, abs=4 * outcome.beta_error + 1e-6)
+            assert outcome.beta == pytest.approx(
+                (math.log(value) + shift) / spread, abs=REACH * outcome.beta_error + 1e-6
+            )
             assert outcome.check.agrees
 
 
@@ -70,13 +74,15 @@ def test_two_factors_are_those_of_a_linear_regression(margin):
     exact = np.exp(np.linalg.lstsq(np.array([1 / spread, COVS / spread]).T, TARGET - shift / spread, rcond=None)[0])
     result = sp.calibrate(lognormal(margin, "gamma * K**V"), ["gamma", "K"], OVER)
     for factor, value in zip(result.factors.values(), exact, strict=True):
-        assert factor.value == pytest.approx(value, abs=4 * factor.error)
+        assert factor.value == pytest.approx(value, abs=REACH * factor.error)
 
 
 def test_the_least_factor_is_that_of_the_worst_situation_and_errs_to_the_safe_side():
     shift, spread = line()
     factor = sp.calibrate(lognormal(), "gamma", OVER, at_least=True).factors["gamma"]
-    assert factor.value == pytest.approx(np.exp(TARGET * spread - shift).max() + 2 * factor.error, abs=4 * factor.error)
+    assert factor.value == pytest.approx(
+        np.exp(TARGET * spread - shift).max() + 2 * factor.error, abs=REACH * factor.error
+    )
 
 
 @pytest.mark.slow
@@ -84,7 +90,7 @@ def test_the_stated_error_is_the_scatter_between_seeds():
     """Forty seeds fix a standard deviation to 11 %."""
     found = [sp.calibrate(lognormal(), "gamma", OVER, cov=0.05, seed=seed).factors["gamma"] for seed in range(40)]
     scores = np.array([(factor.value - best_factor()) / factor.error for factor in found])
-    assert 0.6 < np.sqrt(np.mean(scores**2)) < 1.4
+    assert stats.chi2.ppf(1e-4, 40) < np.sum(scores**2) < stats.chi2.isf(1e-4, 40)
 
 
 def test_a_factor_may_act_through_a_mean_and_have_a_unit():
@@ -149,7 +155,7 @@ def test_the_example_starts_from_the_published_design_and_ends_where_quadrature_
     for situation in result.situations:
         kappa, before = situation.inputs["kappa"], situation.before
         assert before.z == pytest.approx(sizes[kappa], rel=1e-5)
-        assert before.beta == pytest.approx(betas[kappa], abs=4 * before.beta_error)
+        assert before.beta == pytest.approx(betas[kappa], abs=REACH * before.beta_error)
 
 
 def test_two_factors_are_found_beside_the_kink_between_the_load_combinations():
@@ -172,8 +178,10 @@ def test_a_minimum_on_a_kink_is_found_exactly_and_one_hidden_in_a_limit_state_is
     assert misfit(2.5) < min(misfit(2.499), misfit(2.501))
     result = sp.calibrate(lognormal(design=kinked), "gamma", OVER)
     assert (result.factors["gamma"].value, result.warnings) == (pytest.approx(2.5, rel=1e-5), ())
-    hidden = sp.calibrate(lognormal(f"{kinked} * R - S", gamma=2.5), "gamma", OVER)
-    assert "bends sharply" in hidden.warnings[0]
+    for method in ("auto", "form"):
+        hidden = sp.calibrate(lognormal(f"{kinked} * R - S", gamma=2.5), "gamma", OVER, method=method)
+        assert "bends sharply" in hidden.warnings[0]
+        assert hidden.factors["gamma"].value == pytest.approx(2.5, rel=0.03)  # the width that it is smoothed over
 
 
 def test_two_equally_good_answers_are_both_named():
@@ -261,8 +269,10 @@ def test_the_command_opens_with_the_answer_and_prints_what_python_gives(calibrat
     exact = optimize.brentq(lambda gamma: bridge_beta(0.2)(gamma * 1.1 * 1.08) - 4.8, 1, 2)
     answer = calibrate_example(options).out.splitlines()[1].split(maxsplit=3)
     assert answer[3] == "is the least that meets the target of 4.8 in all 2 situations."
-    assert exact <= float(answer[2]) <= exact + 0.005
     result = sp.calibrate(bridge(K_FI="1.1"), "gamma_M", {"kappa": [0.2, 0.5]}, at_least=True)
+    factor = result.factors["gamma_M"]
+    assert factor.value == pytest.approx(exact + 2 * factor.error, abs=REACH * factor.error)
+    assert factor.value <= float(answer[2]) < factor.value + 0.001  # rounded up
     assert calibrate_example(f"{options} --json").json == result.to_dict()
 
 

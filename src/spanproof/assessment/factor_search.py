@@ -91,7 +91,8 @@ class Found:
 
 
 def search(fit_at: Callable[[Array], Fit], start: Array, at_least: bool) -> Found:
-    logs, reach, last = np.log(start), _REACH, np.zeros(len(start))
+    logs, reach = np.log(start), _REACH
+    last = moved = np.zeros(len(start))
     for turn in range(_ROUNDS):
         fit = fit_at(np.exp(logs))
         if turn == 0:
@@ -106,8 +107,11 @@ def search(fit_at: Callable[[Array], Fit], start: Array, at_least: bool) -> Foun
             )
         if is_still and np.abs(step).max() < 0.99 * reach:
             return _found(fit, best, rivals, at_least)
-        reach = reach / 2 if step @ last < 0 and np.abs(step).max() > reach / 2 else reach
-        logs, last = best, step
+        if step @ last < 0 and np.abs(step).max() > reach / 2:
+            reach /= 2
+        elif step @ last < -0.5 * (last @ last):  # swinging across a bend: go to where, by the secant, the step is 0
+            best = logs - moved * (step @ last) / (step @ last - last @ last)
+        logs, last, moved = best, step, best - logs
     raise UntrustedError(
         f"the factors did not settle in {_ROUNDS} rounds; the last were {fit.label(logs)}. Check that the target can "
         "be reached, calibrate fewer factors, or ask for a smaller cov."
