@@ -89,6 +89,23 @@ def assert_close(found, pf, error=0.0):
         assert abs(found.pf - pf) <= 4.5 * np.hypot(found.cov * found.pf, error) + 1e-4 * pf, (found, pf)
 
 
+def beta_error(found):
+    """The stated standard error of a probability, on the scale of β."""
+    return found.cov * found.pf / stats.norm.pdf(found.beta) if found.cov else 0.0
+
+
+def assert_beta(found, exact, error=0.0, slack=1e-3):
+    """As `assert_close`, for β. `error` is the oracle's standard error, and `slack` is for grids and tables."""
+    assert beta_error(found) < 0.025, "too rough to prove anything"
+    assert abs(found.beta - exact) <= 4.5 * np.hypot(beta_error(found), error) + slack, (found, exact)
+
+
+def sampled_beta(chances):
+    """β and its standard error, from each sample's chance of failing."""
+    exact = beta(np.mean(chances, dtype=float))
+    return exact, np.std(chances, dtype=float) / np.sqrt(len(chances)) / stats.norm.pdf(exact)
+
+
 def assert_follows(result, life):
     """Every year and every test that is made agrees with the oracle, and the worst year has a figure."""
     made = [test for test in result.tests if test.load]

@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 import spanproof as sp
 from spanproof.formula.graph import symbols
 from spanproof.formula.program import Program
+from tests.oracles import assert_beta, beta_error, sampled_beta
 
 Z = np.linspace(-9, 9, 1441)
 WEIGHTS = stats.norm.pdf(Z) * (Z[1] - Z[0])
@@ -97,7 +98,7 @@ def test_turkstras_rule_and_its_warning():
     result = sp.assess(sp.Case(model), cov=0.01)
     highest = -ndtri(-np.expm1(log_ndtr(Z) / 12))
     companion = np.minimum(6 - highest, np.interp(6 - Z, highest, Z))
-    assert result.reliability.pf == pytest.approx(ndtr(-companion) @ WEIGHTS, rel=0.04)
+    assert_beta(result.reliability, -ndtri(ndtr(-companion) @ WEIGHTS))
     assert any("unsafe side" in warning for warning in result.warnings)
 
 
@@ -115,7 +116,7 @@ EFFECT = "Q - 3 * E * dT + 0.06 * v^2 + crowd"
 @pytest.fixture(scope="module")
 def beam_years():
     random, years = np.random.default_rng(1), []
-    for _ in range(20):
+    for _ in range(60):
         n = 15_000
         modulus = stats.lognorm(np.sqrt(np.log1p(0.15**2)), scale=1 / np.hypot(1, 0.15)).rvs(n, random)
         held = random.gumbel(50, 8, (n, 24)) + random.exponential(15, (n, 24)) * (random.random((n, 24)) < 0.05)
@@ -125,14 +126,16 @@ def beam_years():
 
 
 def test_a_beam_against_simulated_years(beam_years):
-    expected = -ndtri(ndtr((beam_years - 190) / 12).mean())
-    assert beta(sp.Model(BEAM, f"R - ({EFFECT})")) == pytest.approx(expected, abs=0.02)
+    result = sp.assess(sp.Case(sp.Model(BEAM, f"R - ({EFFECT})")), cov=0.01)
+    assert_beta(result.reliability, *sampled_beta(ndtr((beam_years - 190) / 12)))
 
 
 def test_quantiles_against_simulated_years(beam_years):
     z = np.random.default_rng(2).standard_normal((2, 1_000_000))
-    found, levels = annual_maximum(BEAM, EFFECT, z[0], E=z[1]), [0.01, 0.5, 0.98, 0.999]
-    assert np.quantile(found, levels) == pytest.approx(np.quantile(beam_years, levels), rel=0.006)
+    found = annual_maximum(BEAM, EFFECT, z[0], E=z[1])
+    for level in (0.01, 0.5, 0.98, 0.999):
+        error = np.sqrt(level * (1 - level) * (1 / len(found) + 1 / len(beam_years)))
+        assert np.mean(beam_years < np.quantile(found, level)) == pytest.approx(level, abs=4.5 * error)
 
 
 def test_a_column_against_simulated_years():
@@ -146,9 +149,8 @@ def test_a_column_against_simulated_years():
     random, n = np.random.default_rng(3), 300_000
     floor = random.gamma(4, 0.125, (n, 1)) + random.exponential(0.4, (n, 24)) * (random.random((n, 24)) < 1 / 24)
     used = (((2 + floor) / 7) ** 2 + np.hypot(0.06 * random.exponential(1, (n, 24)), 0.08 * floor)).max(axis=1)
-    simulated = -ndtri(ndtr((used - 1) / 0.1).mean())
     result = sp.assess(sp.Case(sp.Model(variables, margin)), cov=0.01)
-    assert result.reliability.beta == pytest.approx(simulated, abs=0.03)
+    assert_beta(result.reliability, *sampled_beta(ndtr((used - 1) / 0.1)))
     assert any("in groups" in warning for warning in result.warnings)
     assert not any("less often than yearly" in warning for warning in result.warnings)
 
@@ -227,13 +229,14 @@ def test_a_quantile_is_said_to_be_that_of_one_interval(margin):
 
 @pytest.mark.parametrize(("slow", "fast"), [(12, 365), (52, 365), (2, 3)])
 def test_counts_that_do_not_divide_err_on_the_safe_side(slow, fast):
-    random, n = np.random.default_rng(4), 40_000
+    random, n = np.random.default_rng(4), 15_000_000 // (slow + fast)
     ticks = np.union1d(np.arange(slow) * fast, np.arange(fast) * slow)
     a, b = (random.standard_normal((n, count), np.float32) for count in (slow, fast))
-    simulated = -ndtri(ndtr((a[:, ticks // fast] + b[:, ticks // slow]).max(axis=1) - 6).mean())
+    simulated, error = sampled_beta(ndtr((a[:, ticks // fast] + b[:, ticks // slow]).max(axis=1) - 6))
     model = sp.Model({"R": sp.Normal(mean=6, std=1), "A": normal(1, slow), "B": normal(1, fast)}, "R - A - B")
     result = sp.assess(sp.Case(model), cov=0.005)
-    assert -0.01 < simulated - result.reliability.beta < 0.03
+    noise = 4.5 * np.hypot(error, beta_error(result.reliability))
+    assert -noise < simulated - result.reliability.beta < 0.02 + noise
     assert any("do not divide" in warning for warning in result.warnings)
 
 

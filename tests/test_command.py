@@ -3,7 +3,9 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from conftest import SIMPLE
 from scipy import stats
@@ -22,10 +24,25 @@ def test_the_output_opens_with_the_answer(assess_file):
     outcome = assess_file(sp.example("slab-1960"))
     title, untested, tested, verdict = outcome.out.splitlines()[:4]
     assert title == "Slab bridge, 10 m span, built 1960"
-    assert untested == "Untested, β falls below the target of 4.0 in 2024 or 2025."  # the reference has 4.0001 in 2024
+    years = ("2024", "2024 or 2025", "2025")  # the reference has 4.028, 4.0001 and 3.972 from 2023 to 2025
+    assert untested in [f"Untested, β falls below the target of 4.0 in {each}." for each in years]
     assert tested.startswith("Test to 17")
     assert tested.endswith("β ≥ 4.0 until 2040.")
     assert verdict == "The reliability is sufficient, provided that the tests are survived."
+
+
+@pytest.mark.parametrize(
+    ("reach", "words"), [(0.01, "in 2006."), (0.06, "in 2005 or 2006."), (0.16, "between 2004 and 2007.")]
+)
+def test_the_answer_names_every_year_that_may_be_the_first_below_the_target(reach, words):
+    """β falls by 0.1 a year, from 3.03 in 2005 to 2.93 in 2006, and is known to within `reach`."""
+    life = SIMPLE.replace("k * S", "S * (1 + t / 10)") + "[service]\nbuilt = 2000\nassessed = 2001\nuntil = 2009"
+    result = sp.assess(sp.loads(life), cov=0.2)
+    years = tuple(
+        replace(year, beta=beta, pf=stats.norm.sf(beta), pf_interval=tuple(stats.norm.sf([beta + reach, beta - reach])))
+        for year, beta in zip(result.years, 3.43 - 0.1 * np.arange(9), strict=True)
+    )
+    assert f"β falls below the target of 3.0 {words}" in sp.summary(replace(result, years=years, prior_years=years))
 
 
 def test_json_has_the_promised_keys_and_is_what_python_gives(assess_file):
@@ -49,10 +66,10 @@ def test_any_verdict_exits_0(assess_file, target, verdict):
 
 
 def test_a_close_call_gets_more_samples_before_it_is_undecided():
-    """With the target on the exact value, about 19 results in 20 should straddle it."""
+    """With the target on the exact value, each of the two intervals straddles it 19 times in 20."""
     case = sp.loads(SIMPLE, {"target.pf": stats.norm.sf(5 / 2**0.5)})
-    undecided = [result for seed in range(10) if (result := sp.assess(case, seed=seed)).verdict == "undecided"]
-    assert len(undecided) >= 6
+    undecided = [result for seed in range(20) if (result := sp.assess(case, seed=seed)).verdict == "undecided"]
+    assert len(undecided) >= stats.binom.ppf(1e-4, 20, 0.95**2)
     assert all(result.reliability.cov < 0.005 for result in undecided)
 
 

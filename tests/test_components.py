@@ -9,6 +9,7 @@ from scipy.special import ndtr, ndtri
 
 import spanproof as sp
 from spanproof import Components
+from tests.oracles import assert_beta, sampled_beta
 
 Z = np.linspace(-8, 8, 401)
 W = np.exp(-(Z**2) / 2) / np.exp(-(Z**2) / 2).sum()
@@ -24,6 +25,11 @@ def equicorrelated(beta, rho, count):
     return -ndtri(W @ (1 - ndtr((beta - np.sqrt(rho) * Z) / np.sqrt(1 - rho)) ** count))
 
 
+def assert_parts(estimate, betas):
+    for part, exact in zip(estimate.components.values(), betas, strict=True):
+        assert_beta(part, exact)
+
+
 @pytest.mark.parametrize(
     ("keys", "rho"),
     [
@@ -35,51 +41,51 @@ def equicorrelated(beta, rho, count):
 )
 def test_a_series_has_the_probability_of_its_equicorrelated_margins(keys, rho):
     result = sp.estimate(series(6, **keys))
-    assert result.beta == pytest.approx(equicorrelated(5 / 2**0.5, rho, 6), abs=0.03)
-    assert [part.beta for part in result.components.values()] == pytest.approx([5 / 2**0.5] * 6, abs=0.03)
+    assert_beta(result, equicorrelated(5 / 2**0.5, rho, 6))
+    assert_parts(result, [5 / 2**0.5] * 6)
 
 
 def test_components_that_share_everything_are_as_safe_as_one():
-    assert sp.estimate(series(5, correlated={"R": {"rho": 1}})).beta == pytest.approx(5 / 2**0.5, abs=0.03)
+    assert_beta(sp.estimate(series(5, correlated={"R": {"rho": 1}})), 5 / 2**0.5)
 
 
 def test_correlation_by_distance_agrees_with_plain_sampling():
     positions, rng = np.array([0, 2, 5, 15, 40.0]), np.random.default_rng(1)
     normals = rng.multivariate_normal(np.zeros(5), np.exp(-abs(positions[:, None] - positions) / 10), 400_000)
-    exact = -ndtri(ndtr((5 - (10 + 2 * normals).min(axis=1)) / 1).mean())
+    exact, error = sampled_beta(ndtr(5 - (10 + 2 * normals).min(axis=1)))
     components = Components(count=5, correlated={"R": {"length": 10}}, positions=positions)
     model = sp.Model(VARIABLES | {"R": sp.Normal(mean=10, std=2)}, "R - S", components=components)
-    assert sp.estimate(model).beta == pytest.approx(exact, abs=0.03)
+    assert_beta(sp.estimate(model), exact, error)
 
 
 def test_a_correlation_holds_within_each_component():
     model = replace(series(4, independent=["R", "S"]), correlations=[sp.Correlation(["R", "S"], -0.5)])
-    assert sp.estimate(model).beta == pytest.approx(equicorrelated(5 / 3**0.5, 0, 4), abs=0.03)
+    assert_beta(sp.estimate(model), equicorrelated(5 / 3**0.5, 0, 4))
     model = replace(series(3, independent=["R"]), correlations=[sp.Correlation(["S", "R"], -0.2)])
-    assert sp.estimate(model).beta == pytest.approx(equicorrelated(5 / 2.4**0.5, 1.4 / 2.4, 3), abs=0.03)
+    assert_beta(sp.estimate(model), equicorrelated(5 / 2.4**0.5, 1.4 / 2.4, 3))
 
 
 def test_a_shared_variable_follows_each_components_parameters_with_one_normal():
     variables = {"m": VARIABLES["R"], "R": sp.Normal(mean="m", std=1)}
     model = sp.Model(variables, "R - 5", components=Components(count=4, independent=["m"]))
-    assert sp.estimate(model).beta == pytest.approx(equicorrelated(5 / 2**0.5, 0.5, 4), abs=0.03)
+    assert_beta(sp.estimate(model), equicorrelated(5 / 2**0.5, 0.5, 4))
 
 
 def test_constants_may_differ_and_functions_take_each_components_values():
     components = Components(count=3, independent=["R"], constants={"S": ["7 kN", "6500 N", "6 kN"]})
     model = sp.Model({"R": sp.Normal(mean=10, std=1, unit="kN")}, "R - S", components=components)
     exact = -ndtri(1 - ndtr([3, 3.5, 4]).prod())
-    assert sp.estimate(model).beta == pytest.approx(exact, abs=0.03)
+    assert_beta(sp.estimate(model), exact)
     plain = replace(components, constants={"S": [7, 6.5, 6]})
     model = sp.Model({"R": VARIABLES["R"]}, lambda R, S: R - S, components=plain)
-    assert sp.estimate(model).beta == pytest.approx(exact, abs=0.03)
+    assert_beta(sp.estimate(model), exact)
 
 
 def test_each_component_has_its_own_fault_tree():
     variables = {"A": sp.Normal(mean=2, std=1), "B": sp.Normal(mean=2.2, std=1)}
     components = Components(count=3, independent=["A", "B"])
     model = sp.Model(variables, {"a": "A", "b": "B"}, fails="a and b", components=components)
-    assert sp.estimate(model).beta == pytest.approx(-ndtri(1 - (1 - ndtr(-2) * ndtr(-2.2)) ** 3), abs=0.03)
+    assert_beta(sp.estimate(model), -ndtri(1 - (1 - ndtr(-2) * ndtr(-2.2)) ** 3))
 
 
 def test_a_model_survives_pickling_and_replace():
@@ -87,7 +93,7 @@ def test_a_model_survives_pickling_and_replace():
     first = sp.estimate(model, "importance")
     assert sp.estimate(pickle.loads(pickle.dumps(model)), "importance") == first
     apart = replace(model, components=Components(count=3, independent=["R", "S"]))
-    assert sp.estimate(apart).beta == pytest.approx(equicorrelated(5 / 2**0.5, 0, 3), abs=0.03)
+    assert_beta(sp.estimate(apart), equicorrelated(5 / 2**0.5, 0, 3))
 
 
 def proof_tested(model, load=8.5, replaced=None, **keys):
@@ -105,10 +111,9 @@ def test_testing_some_components_proves_only_those():
     result = sp.assess(proof_tested(series(7, independent=["R"]), 8.0, components=5))
     untested = ndtr(5 - Z)
     tested = np.minimum(untested / ndtr(2.0), 1.0)
-    assert result.reliability.beta == pytest.approx(ndtri(W @ (tested**5 * untested**2)), abs=0.03)
-    assert result.tests[0].beta == pytest.approx(ndtri(ndtr(2.0) ** 5), abs=0.03)
-    betas = [part.beta for part in result.reliability.components.values()]
-    assert betas == pytest.approx([ndtri(W @ tested)] * 5 + [5 / 2**0.5] * 2, abs=0.03)
+    assert_beta(result.reliability, ndtri(W @ (tested**5 * untested**2)))
+    assert_beta(result.tests[0], ndtri(ndtr(2.0) ** 5))
+    assert_parts(result.reliability, [ndtri(W @ tested)] * 5 + [5 / 2**0.5] * 2)
 
 
 def test_testing_one_failure_mode_leaves_the_other_as_it_was():
@@ -117,7 +122,7 @@ def test_testing_one_failure_mode_leaves_the_other_as_it_was():
     model = sp.Model(variables, {"bending": "R - S", "shear": "V - S"}, components=components)
     result = sp.assess(proof_tested(model, 8.5, limit_states=["bending"]))
     holds = np.minimum(ndtr(5 - Z) / ndtr(1.5), 1.0) * ndtr(5.5 - Z)
-    assert result.reliability.beta == pytest.approx(ndtri(W @ holds**2), abs=0.03)
+    assert_beta(result.reliability, ndtri(W @ holds**2))
 
 
 def test_a_planned_test_of_some_spans_that_each_have_their_own_traffic():
@@ -138,21 +143,20 @@ def test_a_planned_test_of_some_spans_that_each_have_their_own_traffic():
 
     tested, untested = survival(result.tests[0].load), survival(0)
     assert ndtri(tested**5 * untested) == pytest.approx(3.5, abs=0.03)
-    assert result.prior.beta == pytest.approx(ndtri(untested**6), abs=0.03)
-    betas = [part.beta for part in result.reliability.components.values()]
-    assert betas == pytest.approx(ndtri([tested] * 5 + [untested]), abs=0.03)
+    assert_beta(result.prior, ndtri(untested**6))
+    assert_parts(result.reliability, ndtri([tested] * 5 + [untested]))
 
 
 def test_a_replacement_may_differ_by_component_where_the_original_does_not():
     variables = VARIABLES | {"error": sp.Normal(mean=0, std=0.5)}
     model = sp.Model(variables, "R - S", components=Components(count=3, independent=["R", "error"]))
     result = sp.assess(proof_tested(model, 7, {"S": "load + error"}))
-    assert result.tests[0].beta == pytest.approx(equicorrelated(3 / 1.25**0.5, 0, 3), abs=0.03)
+    assert_beta(result.tests[0], equicorrelated(3 / 1.25**0.5, 0, 3))
 
 
 def test_a_replacement_may_name_one_component():
     result = sp.assess(proof_tested(series(3, independent=["R", "S"]), 7, {"S_2": "load + 0.5", "S": "load"}))
-    assert result.tests[0].beta == pytest.approx(-ndtri(1 - ndtr([3, 2.5, 3]).prod()), abs=0.03)
+    assert_beta(result.tests[0], -ndtri(1 - ndtr([3, 2.5, 3]).prod()))
 
 
 def test_a_constant_is_solved_for_the_system():

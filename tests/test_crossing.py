@@ -141,12 +141,15 @@ def test_pruning_and_batches_lose_no_peak_in_a_queue(line, monkeypatch):
     )
     weights = rng.choice([1, 0.5, -0.3], 150)
     monkeypatch.setattr(crossing, "_AXLES_AT_ONCE", 200)
-    found = peaks(vehicles, line, weights).value
+    found = peaks(vehicles, line, weights)
     seconds = np.arange(3540, 3680, 2e-3)
     effect = stepped(vehicles, weights, line, seconds)
     below = np.array([effect[seconds < 3600].max(), effect[seconds >= 3600].max()])
-    assert (below <= found + 1e-6).all()
-    assert below == pytest.approx(found, rel=0.01)
+    assert (below <= found.value + 1e-6).all()
+    # Beside a jump, a peak may last less than a step. So look again at each microsecond around its time.
+    around = [(time - START + np.arange(-3, 4)) / SECOND for time in found.time]
+    near = [stepped(vehicles, weights, line, each).max() for each in around]
+    assert near == pytest.approx(found.value, abs=0.1)
 
 
 @pytest.mark.parametrize("line", LINES)

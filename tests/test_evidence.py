@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import spanproof as sp
+from tests.oracles import assert_beta, assert_close, sampled_beta
 
 N, LN = sp.Normal, sp.Lognormal
 PHI = stats.norm
@@ -35,7 +36,7 @@ def test_a_normal_measurement_gives_the_conjugate_posterior_however_precise_or_u
     result = assessed(
         PLAIN | {"S": N(mean=mean - 4 * math.hypot(std, 1), std=1)}, "R - S", measured("R", [value], error)
     )
-    assert result.reliability.beta == pytest.approx(4, abs=0.02)
+    assert_beta(result.reliability, 4)
     assert (after(result, "R").mean, after(result, "R").std) == pytest.approx((mean, std), abs=0.01 * std + 1e-4)
     assert any("at odds with the prior" in warning for warning in result.warnings) == (value == 22 and error < 5)
     assert result.evidence[0].probability == pytest.approx(2 * PHI.sf(abs(value - 10) / math.hypot(2, error)), rel=1e-3)
@@ -51,8 +52,8 @@ def test_evidence_on_the_traffic_of_an_assessed_year_is_warned_of(year, is_warne
 
 def test_the_prior_is_without_the_evidence_and_several_values_count_as_their_mean():
     result = assessed(PLAIN, "R - S", measured("R", [11, 12, 13, 12], 2))
-    assert result.prior.beta == pytest.approx(6 / math.sqrt(5), abs=0.01)
-    assert result.reliability.beta == pytest.approx(7.6 / math.sqrt(1.8), abs=0.02)
+    assert_beta(result.prior, 6 / math.sqrt(5))
+    assert_beta(result.reliability, 7.6 / math.sqrt(1.8))
 
 
 @pytest.mark.parametrize("error", [3, 0.3, 1e-4])
@@ -65,7 +66,7 @@ def test_a_curved_measurement_of_two_variables_agrees_with_quadrature(error):
     weights = PHI.pdf(u) * PHI.pdf(24, 4 * a, np.hypot(a, error))
     b, spread = 4 + a * (24 - 4 * a) / (a**2 + error**2), error / np.hypot(a, error)
     pf = weights @ PHI.cdf((3 - a - 0.2 * b) / np.hypot(0.3, 0.2 * spread)) / weights.sum()
-    assert result.reliability.beta == pytest.approx(PHI.isf(pf), abs=0.02)
+    assert_beta(result.reliability, PHI.isf(pf))
     assert after(result, "A").mean == pytest.approx(weights @ a / weights.sum(), rel=0.005)
 
 
@@ -73,20 +74,20 @@ def test_a_rough_measurement_keeps_the_priors_lower_tail_where_failure_lies():
     result = assessed({"R": LN(mean=10, cov=0.5), "S": N(mean=2, std=0.2)}, "R - S", measured("R", [12], 2))
     r = np.linspace(1e-3, 40, 400_000)
     weights = stats.lognorm.pdf(r, math.sqrt(math.log(1.25)), scale=10 / math.sqrt(1.25)) * PHI.pdf(12, r, 2)
-    assert result.reliability.beta == pytest.approx(PHI.isf(weights @ PHI.sf(r, 2, 0.2) / weights.sum()), abs=0.02)
+    assert_beta(result.reliability, PHI.isf(weights @ PHI.sf(r, 2, 0.2) / weights.sum()))
 
 
 @pytest.mark.parametrize(("expression", "value"), [("X**2", 4), ("abs(X)", 2)])
 def test_a_precise_value_that_can_arise_in_two_ways_keeps_both(expression, value):
     result = assessed({"X": N(mean=0.5, std=1), "S": N(mean=-5, std=1)}, "X - S", measured(expression, [value], 1e-4))
     low = PHI.pdf(-2.5) / (PHI.pdf(-2.5) + PHI.pdf(1.5))
-    assert result.reliability.beta == pytest.approx(PHI.isf(low * PHI.sf(3) + (1 - low) * PHI.sf(7)), abs=0.02)
+    assert_beta(result.reliability, PHI.isf(low * PHI.sf(3) + (1 - low) * PHI.sf(7)))
 
 
 def test_the_larger_of_two_measured_precisely_may_be_either():
     variables = {"X": N(mean=0, std=1), "Y": N(mean=0, std=1)}
     result = assessed(variables, "X + 3", measured("max(X, Y)", [1.5], 1e-3))
-    assert result.reliability.pf == pytest.approx(0.5 * PHI.cdf(-3) / PHI.cdf(1.5), rel=0.06)
+    assert_close(result.reliability, 0.5 * PHI.cdf(-3) / PHI.cdf(1.5))
 
 
 @pytest.mark.parametrize("limit", [-1, 2, 6])
@@ -95,7 +96,7 @@ def test_an_inequality_truncates_however_unlikely(limit):
     result = assessed(variables, "X - S", sp.Evidence(holds=f"X > {limit}"))
     x = limit + np.linspace(0, 9, 200_001)
     weights = PHI.pdf(x)
-    assert result.reliability.beta == pytest.approx(PHI.isf(weights @ PHI.sf(x, limit - 3) / weights.sum()), abs=0.02)
+    assert_beta(result.reliability, PHI.isf(weights @ PHI.sf(x, limit - 3) / weights.sum()))
     assert after(result, "X").mean == pytest.approx(PHI.pdf(limit) / PHI.sf(limit), abs=0.01)
     assert result.evidence[0].probability == pytest.approx(PHI.sf(limit), rel=0.05)
 
@@ -108,9 +109,9 @@ def test_conditions_and_a_measurement_together_agree_with_rejection_sampling(met
     a, b = rng.lognormal(math.log(5 / math.sqrt(1.04)), math.sqrt(math.log(1.04)), count), rng.uniform(0, 2, count)
     kept = ~((a < 4) & (b < 1)) & ((b < 1.8) | (a > 6)) & (rng.random(count) < np.exp(-((a + b - 5.5) ** 2) / 0.08))
     scale = 0.6 * math.sqrt(6) / math.pi
-    pf = stats.gumbel_r.sf(a[kept] + 0.5 * b[kept], 3.5 - np.euler_gamma * scale, scale).mean()
+    chances = stats.gumbel_r.sf(a[kept] + 0.5 * b[kept], 3.5 - np.euler_gamma * scale, scale)
     result = assessed(variables, "A + 0.5 * B - S", *evidence, method=method)
-    assert result.reliability.beta == pytest.approx(PHI.isf(pf), abs=0.03)
+    assert_beta(result.reliability, *sampled_beta(chances))
 
 
 LIFE = {"R": N(mean=10, std=1), "rate": LN(mean=0.02, cov=0.5), "Q": N(mean=5.5, std=0.5, autocorrelation=0)}
@@ -174,13 +175,13 @@ def test_a_measurement_moves_a_correlated_variable_and_converts_its_unit():
     variables = {"A": N(mean=30, std=4, unit="MPa"), "B": N(mean=30, std=4, unit="MPa"), "least": "20 MPa"}
     model = sp.Model(variables, "B - least", correlations=[sp.Correlation(["A", "B"], 0.8)])
     result = sp.assess(sp.Case(model, evidence=[measured("A", [32_000], 1, unit="kPa")]))
-    assert result.reliability.beta == pytest.approx(11.6 / 2.4, abs=0.02)
+    assert_beta(result.reliability, 11.6 / 2.4)
     assert (after(result, "B").mean, after(result, "B").std) == pytest.approx((31.6, 2.4), rel=0.01)
 
 
 def test_a_python_function_can_be_measured():
     result = assessed(PLAIN, "R - S", measured(lambda R: 2 * R, [16], 0.01))
-    assert result.reliability.beta == pytest.approx(4, abs=0.02)
+    assert_beta(result.reliability, 4)
 
 
 @pytest.mark.parametrize(
@@ -234,7 +235,7 @@ def test_a_precise_measurement_keeps_the_flat_part_that_could_have_given_it(valu
     result = assessed({"X": N(mean=0, std=1), "S": N(mean=-1, std=0.25)}, "X - S", measured("max(X, 0)", [value], 0.02))
     x = np.linspace(-8, 1, 900_001)
     weights = PHI.pdf(x) * PHI.pdf(value, np.maximum(x, 0), 0.02)
-    assert result.reliability.beta == pytest.approx(PHI.isf(weights @ PHI.sf(x, -1, 0.25) / weights.sum()), abs=0.02)
+    assert_beta(result.reliability, PHI.isf(weights @ PHI.sf(x, -1, 0.25) / weights.sum()))
 
 
 @pytest.mark.slow
@@ -248,13 +249,13 @@ def test_a_measured_loss_whose_start_is_unknown_is_right_by_weights_and_as_an_ev
     weights = stats.lognorm.pdf(start, math.sqrt(math.log(1.16)), scale=25 / math.sqrt(1.16)) / (30 - start)
     weights *= stats.lognorm.pdf(rate, math.sqrt(math.log(1.25)), scale=0.05 / math.sqrt(1.25))
     pf = weights @ PHI.cdf(rate * (60 - start), 4, 0.5) / weights.sum()
-    assert result.reliability.beta == pytest.approx(PHI.isf(pf), abs=0.03)
+    assert_beta(result.reliability, PHI.isf(pf))
 
 
 def test_a_condition_holds_where_one_side_of_or_does_and_the_other_has_no_value():
     seen = sp.Evidence(holds="X < -2 or sqrt(X + 2) < sqrt(3)")
     result = assessed({"X": N(mean=0, std=1)}, "X + 3", seen)
-    assert result.reliability.pf == pytest.approx(PHI.cdf(-3) / PHI.cdf(1), rel=0.06)
+    assert_close(result.reliability, PHI.cdf(-3) / PHI.cdf(1))
     assert any("has no value" in warning for warning in result.warnings)
 
 
@@ -263,7 +264,7 @@ def test_a_strict_inequality_rules_out_a_flat_part(method):
     variables = {"X": N(mean=0, std=1), "S": N(mean=-3, std=1)}
     result = assessed(variables, "X - S", sp.Evidence(holds="max(X, 0) > 0"), method=method)
     x = np.linspace(0, 8, 100_000)
-    assert result.reliability.beta == pytest.approx(PHI.isf(PHI.pdf(x) @ PHI.sf(x, -3) / PHI.pdf(x).sum()), abs=0.03)
+    assert_beta(result.reliability, PHI.isf(PHI.pdf(x) @ PHI.sf(x, -3) / PHI.pdf(x).sum()))
 
 
 def test_the_traffic_of_the_year_assessed_may_itself_be_measured():
@@ -273,4 +274,4 @@ def test_the_traffic_of_the_year_assessed_may_itself_be_measured():
     r = np.linspace(2, 14, 100_000)
     weights = PHI.pdf(r, 8) * PHI.cdf(r, 5.5, 0.5) ** 9
     pf = weights @ PHI.sf(r, 5.5, 0.05 / math.hypot(0.5, 0.1)) / weights.sum()
-    assert result.reliability.beta == pytest.approx(PHI.isf(pf), abs=0.02)
+    assert_beta(result.reliability, PHI.isf(pf))

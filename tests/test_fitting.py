@@ -9,6 +9,7 @@ from scipy import optimize, stats
 import spanproof as sp
 from spanproof.cli.main import main
 from spanproof.fitting.extremes import extremes
+from spanproof.fitting.posterior import DRAWS
 from spanproof.fitting.result import Extremes
 from spanproof.toml_text import entry
 
@@ -79,8 +80,13 @@ def test_fits_and_their_entries_agree_with_scipy(dist, family, truth, fixed):
 @pytest.mark.parametrize(("dist", "back"), [("normal", np.asarray), ("lognormal", np.exp)])
 def test_the_median_of_a_normal_has_students_interval(dist, back):
     data = np.array([3.1, 3.4, 3.3, 3.6, 3.2, 3.5])
-    expected = stats.t.interval(0.95, 5, data.mean(), stats.sem(data))
-    assert sp.fit(back(data), dist=dist, quantile=0.5).quantile_interval == pytest.approx(back(expected), rel=0.01)
+    reach = 4.5 * np.sqrt(0.025 * 0.975 / DRAWS)  # of the probability at an end that is read from so many draws
+    wide, narrow = (
+        back(stats.t.interval(0.95 + 2 * more, 5, data.mean(), stats.sem(data))) for more in (reach, -reach)
+    )
+    found = sp.fit(back(data), dist=dist, quantile=0.5).quantile_interval
+    assert wide[0] < found[0] < narrow[0]
+    assert narrow[1] < found[1] < wide[1]
 
 
 def test_peaks_agree_with_scipy():
@@ -112,9 +118,13 @@ def test_partly_covered_days_count_by_their_exposure():
     cover = np.tile([1, 0.5, 0.1], 1000)
     values = gumbel(3000) + 50 * np.log(cover)
     found = extremes(dated(3000), values, block="day", dist="gumbel", days=dated(3000), cover=cover)
-    location, scale = stats.gumbel_r.fit(gumbel(3000)[cover > 0.1])
+
+    def misfit(own):
+        return -stats.gumbel_r.logpdf(values, own[0] + own[1] * np.log(cover), own[1])[cover > 0.1].sum()
+
+    location, scale = optimize.fmin(misfit, [1000, 50], disp=False)
     assert [each.used for each in found.maxima[:3]] == [True, True, False]
-    assert found.annual.mean == pytest.approx(location + scale * (np.log(365.25) + np.euler_gamma), abs=3)
+    assert found.annual.mean == pytest.approx(location + scale * (np.log(365.25) + np.euler_gamma), rel=1e-5)
 
 
 def test_the_simulated_calendar_has_no_gaps_between_its_months():
@@ -131,14 +141,14 @@ def test_the_simulated_calendar_has_no_gaps_between_its_months():
 @pytest.mark.parametrize(("dist", "count"), [("gumbel", 12), ("gev", 80), ("peaks", 600)])
 def test_intervals_cover_the_truth_19_times_in_20_and_a_right_law_is_seldom_called_poor(dist, count):
     truth = stats.gumbel_r(1000 + 50 * np.log(365.25), 50)
-    runs = 60
+    runs = 100
     fits = [
         sp.fit(gumbel(count, seed), time=dated(count), block="day", dist=dist, quantile=0.98) for seed in range(runs)
     ]
     covered = sum(each.quantile_interval[0] < truth.ppf(0.98) < each.quantile_interval[1] for each in fits)
-    assert covered >= stats.binom.ppf(0.001, runs, 0.95)
-    assert sum(each.annual.goodness.is_poor for each in fits) <= stats.binom.ppf(0.999, runs, 0.02)
-    assert stats.kstest([each.annual.goodness.p_value for each in fits], "uniform").pvalue > 0.001
+    assert covered >= stats.binom.ppf(1e-4, runs, 0.95)
+    assert sum(each.annual.goodness.is_poor for each in fits) <= stats.binom.isf(1e-4, runs, 0.02)
+    assert stats.kstest([each.annual.goodness.p_value for each in fits], "uniform").pvalue > 1e-4
 
 
 def beta_of(variables, margin, method="auto"):
@@ -149,7 +159,7 @@ def beta_of(variables, margin, method="auto"):
 
 @pytest.mark.parametrize(("dist", "count"), [("gumbel", 30), ("gev", 150)])
 def test_the_entries_with_uncertainty_give_the_predictive_tail(dist, count):
-    values = gumbel(count)
+    values = evenly(stats.gumbel_r(1000, 50), count)
     shapes = np.linspace(-0.35, 0.5, 35) if dist == "gev" else [0.0]
     grid = np.meshgrid(np.linspace(950, 1050, 41), np.geomspace(25, 130, 41), shapes)
     location, scale, shape = (each.ravel() for each in grid)
@@ -163,7 +173,8 @@ def test_the_entries_with_uncertainty_give_the_predictive_tail(dist, count):
 
 
 def test_weekends_among_daily_maxima_make_a_poor_fit():
-    values = gumbel(364) - 400 * (np.arange(364) % 7 > 4)
+    weeks = evenly(stats.gumbel_r(1080, 50), 52)[np.arange(52) * 21 % 52]  # random ones are called poor 1 time in 50
+    values = (weeks[:, None] - [60, 0, 90, 30, 120, 460, 490]).ravel()
     daily, weekly = (sp.fit(values, time=dated(364), block=block) for block in ("day", "week"))
     assert any("weekends" in warning for warning in daily.warnings)
     assert "POOR" in sp.summary(daily)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import spanproof as sp
+from tests.oracles import assert_beta
 
 VARIABLES = {"R": sp.Normal(mean=10, std=1), "G": sp.Normal(mean=2, std=1), "Q": sp.Normal(mean=2, std=1)}
 BETA = 6 / math.sqrt(3)
@@ -22,7 +23,7 @@ BETA = 6 / math.sqrt(3)
 )
 def test_a_function_of_scalars_is_noticed_and_called_point_by_point(function):
     estimate = sp.estimate(sp.Model(VARIABLES, function), "importance")
-    assert estimate.beta == pytest.approx(BETA, abs=0.02)
+    assert_beta(estimate, BETA)
     assert "point by point" in estimate.warnings[0]
 
 
@@ -46,7 +47,7 @@ def test_the_cap_on_evaluations_is_kept_and_the_count_is_true(method, cap):
     estimate = sp.estimate(sp.Model(VARIABLES, costly, vectorized=False), method, max_evaluations=cap)
     assert estimate.evaluations == len(calls) <= cap
     assert all(type(value) is float for value in calls)
-    assert estimate.beta == pytest.approx(BETA, abs=0.08)
+    assert_beta(estimate, BETA)
 
 
 def test_a_cap_that_allows_no_result_gives_none():

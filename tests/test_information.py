@@ -32,6 +32,10 @@ TEST, STRENGTHEN, REBUILD = 10.0, 60.0, 200.0
 SCORES = np.linspace(-5, 5, 501)
 SHARES = stats.norm.pdf(SCORES) / stats.norm.pdf(SCORES).sum()
 GRID = np.linspace(0, 24, 2401)
+REACH = stats.t.isf(1e-4, 7)
+"""In stated errors, which come from the scatter of only eight batches."""
+GRID_SLACK = SHARES.max()
+"""A chance by quadrature may have one outcome on the wrong side of a change of action."""
 
 
 def case_of(resistance=None, beta=3.3, failure=None, tests=None, **more):
@@ -80,11 +84,12 @@ def foreseen(mean, std, error, survival=1.0, **more):
 
 
 def assert_agrees(row, now, then):
-    assert row.cost_without == pytest.approx(now[0], rel=0.02, abs=1e-9)
-    assert row.value == pytest.approx(now[0] - then[0], abs=3 * row.value_error + 0.003 * then[0])
+    # This figure states no error. Its scatter between seeds is up to 0.8 %.
+    assert row.cost_without == pytest.approx(now[0], rel=5 * 0.008, abs=1e-9)
+    assert row.value == pytest.approx(now[0] - then[0], abs=REACH * row.value_error + 0.003 * then[0])
     assert row.value_error < 0.05 * max(now[0], then[0])
-    assert row.chance_of_test == pytest.approx(then[2], abs=0.02)
-    assert row.load_with == pytest.approx(then[1] / then[2], rel=0.02)
+    assert row.chance_of_test == pytest.approx(then[2], abs=REACH * row.chance_of_test_error + GRID_SLACK)
+    assert row.load_with == pytest.approx(then[1] / then[2], abs=REACH * row.load_with_error + GRID[1])
     assert row.test_cost_with == pytest.approx(TEST * row.chance_of_test)
 
 
@@ -97,7 +102,7 @@ def test_measurements_are_worth_what_quadrature_gives():
         assert row.net_gain == pytest.approx(row.value - 1 - count / 2)
         after = 1 / (1 / 1.5**2 + count / 1.5**2)
         spared = ndtr((5 - 3.3 * math.sqrt(1 + after)) / math.sqrt(1.5**2 - after))
-        assert row.chance_no_test_needed == pytest.approx(spared, abs=0.015)
+        assert row.chance_no_test_needed == pytest.approx(spared, abs=REACH * row.chance_no_test_needed_error)
 
 
 def test_with_a_cost_of_failure_more_measurements_are_worth_more():
@@ -110,7 +115,7 @@ def test_with_a_cost_of_failure_more_measurements_are_worth_more():
 def test_a_useless_measurement_is_worth_nothing():
     entries = Information(measured="Z", error_std=1), Information(measured="R", error_std=1e6)
     unrelated, blurred = valued(case_of(), *entries)
-    assert abs(unrelated.value) < 3 * unrelated.value_error < 0.03 * unrelated.cost_without
+    assert abs(unrelated.value) < min(REACH * unrelated.value_error, 0.03 * unrelated.cost_without)
     assert blurred.value == pytest.approx(0, abs=1e-3)
 
 
@@ -133,7 +138,7 @@ def test_the_cost_without_information_is_that_of_the_decision():
     chosen = assess(case, "importance").decision.options[0]
     [row] = valued(case, Information(measured="R", error_std=1e6))
     assert chosen.tests[0].year > 2001
-    assert row.cost_without == pytest.approx(chosen.cost, rel=0.03)
+    assert row.cost_without == pytest.approx(chosen.cost, abs=4.5 * math.hypot(chosen.cost_error, 0.008 * chosen.cost))
 
 
 def test_samples_of_a_known_scatter_tell_only_of_the_mean():
@@ -157,8 +162,9 @@ def test_samples_of_an_unknown_scatter_agree_with_simulated_campaigns():
     stds = taken.std(ddof=1) * np.sqrt(9 / rng.chisquare(9, 3000))
     campaigns = np.array([after(np.append(taken, rng.normal(rng.normal(10, s / 10**0.5), s, 10))) for s in stds])
     error = math.hypot(row.value_error, stats.sem(campaigns[:, 0]))
-    assert row.value == pytest.approx(after(taken)[0] - campaigns[:, 0].mean(), abs=3 * error)
-    assert row.chance_no_test_needed == pytest.approx(campaigns[:, 3].mean(), abs=0.03)
+    assert row.value == pytest.approx(after(taken)[0] - campaigns[:, 0].mean(), abs=REACH * error)
+    error = math.hypot(row.chance_no_test_needed_error, stats.sem(campaigns[:, 3]))
+    assert row.chance_no_test_needed == pytest.approx(campaigns[:, 3].mean(), abs=REACH * error)
 
 
 def test_bad_news_can_make_the_value_negative_and_the_report_says_so(tmp_path):

@@ -22,6 +22,7 @@ from spanproof.structure.plate.equations import equilibrium, virtual_work
 from spanproof.structure.plate.geometry import Geometry
 from spanproof.structure.plate.hull import Hull
 from spanproof.structure.plate.mesh import mesh_of
+from tests.oracles import assert_beta
 
 PLAIN = sp.Model({"X": sp.Normal(mean=0, std=1)}, "2 - X")
 
@@ -75,7 +76,7 @@ def test_numpy_samples_where_the_system_forbids_compiled_code(monkeypatch):
     _machine_code.cache_clear()
     result = sp.estimate(PLAIN, "monte-carlo", samples=2**20)
     assert any("NumPy did the sampling" in warning for warning in result.warnings)
-    assert result.beta == pytest.approx(2, abs=0.02)
+    assert_beta(result, 2)
 
 
 def test_computations_that_overlap_leave_the_algebra_its_threads():
@@ -121,7 +122,7 @@ def test_an_exact_measurement_that_is_very_steep_far_out_gives_the_conjugate_pos
     variables = {name: sp.Lognormal(mean=1, cov=0.3) for name in "AB"}
     evidence = [sp.Evidence(measured="(A * B)**3", values=[1], error_std=0)]
     result = sp.assess(sp.Case(sp.Model(variables, "A - 0.5"), evidence=evidence))
-    assert result.reliability.beta == pytest.approx(math.log(2) / math.sqrt(math.log(1.09) / 2), abs=0.03)
+    assert_beta(result.reliability, math.log(2) / math.sqrt(math.log(1.09) / 2))
 
 
 def test_a_precise_measurement_can_be_sent_to_a_cluster(monkeypatch):
@@ -130,4 +131,4 @@ def test_a_precise_measurement_can_be_sent_to_a_cluster(monkeypatch):
     model = sp.Model({"R": sp.Normal(mean=10, std=2), "S": sp.Normal(mean=7, std=1)}, "R - S")
     case = sp.Case(model, evidence=[sp.Evidence(measured="R", values=[8], error_std=0.01)])
     result = sp.assess(case, sp.MonteCarlo(scheduler="cluster:8786"), samples=20_000)
-    assert result.reliability.beta == pytest.approx(1, abs=0.1)
+    assert_beta(result.reliability, (8 + 2 / 40_001 - 7) / math.hypot(1, 0.01))

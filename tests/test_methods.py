@@ -9,6 +9,7 @@ from scipy import stats
 import spanproof as sp
 from spanproof.reliability.methods import METHODS
 from spanproof.reliability.planes import both_exceeded
+from tests.oracles import assert_beta, assert_close
 
 STANDARD = sp.Normal(mean=0, std=1)
 RATIO = sp.Model({"R": sp.Lognormal(mean=30, cov=0.15), "S": sp.Lognormal(mean=14, cov=0.2)}, "R - S")
@@ -23,7 +24,7 @@ def ratio_beta(mean_r=30, std_r=4.5, mean_s=14, std_s=2.8):
 def test_every_method_gives_beta_alpha_and_the_design_point_by_name(name):
     estimate = sp.estimate(RATIO, name)
     r, s = math.log1p(0.15**2), math.log1p(0.2**2)
-    assert estimate.beta == pytest.approx(ratio_beta(), abs=0.02)
+    assert_beta(estimate, ratio_beta())
     assert estimate.beta == pytest.approx(stats.norm.isf(estimate.pf))
     assert estimate.alpha == pytest.approx({"R": -math.sqrt(r / (r + s)), "S": math.sqrt(s / (r + s))}, abs=0.03)
     assert estimate.design_point["R"] == pytest.approx(estimate.design_point["S"], rel=0.02)
@@ -92,9 +93,9 @@ def test_elasticities_and_omission_factors_match_the_closed_form(name):
     by_mean = (ratio_beta(mean_r=30.0003) - beta) / beta / 1e-5
     by_std = (ratio_beta(std_r=4.500045) - beta) / beta / 1e-5
     omitted = ratio_beta(mean_r=30 / math.sqrt(1.0225), std_r=0) / beta
-    assert found.mean_elasticity == pytest.approx(by_mean, abs=1e-3 + 3 * (found.mean_elasticity_error or 0))
-    assert found.std_elasticity == pytest.approx(by_std, abs=1e-3 + 3 * (found.std_elasticity_error or 0))
-    assert found.omission_factor == pytest.approx(omitted, abs=1e-3 + 3 * (found.omission_factor_error or 0))
+    assert found.mean_elasticity == pytest.approx(by_mean, abs=1e-3 + 4.5 * (found.mean_elasticity_error or 0))
+    assert found.std_elasticity == pytest.approx(by_std, abs=1e-3 + 4.5 * (found.std_elasticity_error or 0))
+    assert found.omission_factor == pytest.approx(omitted, abs=1e-3 + 4.5 * (found.omission_factor_error or 0))
     assert (found.mean_elasticity_error or 0) < 0.02
 
 
@@ -114,9 +115,14 @@ A, B, C = stats.norm.sf([2, 2.5, 1])
 )
 def test_systems_of_independent_modes_follow_the_rules_of_probability(name, fails, pf, with_a):
     estimate = sp.estimate(sp.Model(dict.fromkeys("XYZ", STANDARD), MODES, fails=fails), name)
-    assert estimate.pf == pytest.approx(pf, rel=0.07)
-    assert estimate.components["a"].beta == pytest.approx(2, abs=0.02)
-    assert estimate.components["a"].share == pytest.approx(with_a / pf, rel=0.09)
+    part = estimate.components["a"]
+    if estimate.cov is None:  # merging planes is an approximation, with no noise in it
+        assert estimate.pf == pytest.approx(pf, rel=0.07)
+        assert part.share == pytest.approx(with_a / pf, rel=0.09)
+    else:
+        assert_close(estimate, pf)
+        assert part.share == pytest.approx(with_a / pf, rel=4.5 * part.share_cov + 1e-4)
+    assert_beta(part, 2)
 
 
 @pytest.mark.parametrize("rho", [-0.9, 0.0, 0.5, 0.999])
@@ -142,14 +148,15 @@ def test_a_model_survives_pickling():
 @pytest.mark.parametrize(
     ("margin", "method", "rarer"),
     [
-        ("min(4.5 - R, 4.2 - S, 4.2 - W)", sp.Conditional(adaptive=False), stats.norm.sf([4.5, 4.2, 4.2]).sum()),
-        ("max(R - 5, S - 4.9, W - 4.9)", sp.Conditional(), stats.norm.sf([5, 4.9, 4.9]).sum()),
+        ("min(6.7 - R, 6.5 - S, 6.5 - W)", sp.Conditional(adaptive=False), stats.norm.sf([6.7, 6.5, 6.5]).sum()),
+        ("max(R - 6.6, S - 6.5, W - 6.5)", sp.Conditional(), stats.norm.sf([6.6, 6.5, 6.5]).sum()),
     ],
 )
 def test_plain_conditional_sampling_warns_when_it_misses_a_rare_mode(margin, method, rarer):
+    """The modes are so rare that no plain sample meets one by luck."""
     found = sp.estimate(sp.Model(dict.fromkeys("RSW", STANDARD), margin), method)
     assert any("Do not rely" in warning for warning in found.warnings)
-    assert min(found.check.pf, 1 - found.check.pf) == pytest.approx(rarer, rel=0.3)
+    assert min(found.check.pf, 1 - found.check.pf) == pytest.approx(rarer, abs=4.5 * found.check.cov * found.check.pf)
 
 
 def test_a_method_that_is_contradicted_in_several_years_warns_once():
@@ -161,7 +168,7 @@ def test_a_method_that_is_contradicted_in_several_years_warns_once():
 @pytest.mark.parametrize("name", ["conditional", "line"])
 def test_modes_that_do_not_involve_the_integrated_variable_still_count(name):
     model = sp.Model(dict.fromkeys("RSW", STANDARD), {"a": "4.5 - R", "b": "4.2 - S", "c": "4.2 - W"})
-    assert sp.estimate(model, name).pf == pytest.approx(stats.norm.sf([4.5, 4.2, 4.2]).sum(), rel=0.07)
+    assert_close(sp.estimate(model, name), stats.norm.sf([4.5, 4.2, 4.2]).sum())
 
 
 def test_the_mean_value_method_uses_pearsons_correlation():

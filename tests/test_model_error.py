@@ -20,9 +20,9 @@ def test_a_model_that_is_out_by_a_constant_factor_has_no_scatter():
 
 
 def test_the_standard_errors_match_the_scatter_of_repeated_series():
-    """The scatter of 1500 series is known to 2 %."""
+    """The scatter of 6000 series is known to 0.9 %, and their mean cov to 0.2 %. That of 30 pairs is 0.9 % too low."""
     predicted, deviation = np.linspace(1, 10, 30), math.sqrt(math.log(1 + 0.15**2))
-    errors = np.random.default_rng(0).lognormal(-(deviation**2) / 2, deviation, (1500, 30))
+    errors = np.random.default_rng(0).lognormal(-(deviation**2) / 2, deviation, (6000, 30))
     found = [model_error(0.9 * predicted * error, predicted) for error in errors]
     for name, true in (("bias", 0.9), ("cov", 0.15)):
         values = np.array([getattr(each, name) for each in found])

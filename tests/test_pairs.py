@@ -46,7 +46,8 @@ def assert_valued(result, others, draws, beta):
     [row] = result.information
     assert result.tests[0].load == pytest.approx(load, rel=0.01)
     assert (result.decision.options[0].cost, row.cost_without) == pytest.approx((now, now), rel=0.04)
-    assert row.value == pytest.approx(now - then, abs=3 * row.value_error + 0.003 * then)
+    reach = stats.t.isf(1e-4, 7)  # the stated error comes from the scatter of eight batches
+    assert row.value == pytest.approx(now - then, abs=reach * row.value_error + 0.003 * then)
 
 
 def informed(model, measured, target):

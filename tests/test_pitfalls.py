@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import spanproof as sp
+from tests.oracles import assert_beta, assert_close
 
 STANDARD = sp.Normal(mean=0, std=1)
 SAMPLING = ["auto", "importance", "monte-carlo", "subset", "line", "conditional"]
@@ -16,7 +17,7 @@ ROOT = sp.Model({"R": sp.Normal(mean=4, std=1.5)}, "sqrt(R) - 0.5")
 @pytest.mark.parametrize("method", SAMPLING[:-1])
 def test_an_undefined_limit_state_is_never_counted_as_safe(method):
     with pytest.raises(sp.UntrustedError, match=r"'g' is undefined at R = -") as refusal:
-        sp.estimate(ROOT, method, cov=0.01)
+        sp.estimate(ROOT, method, cov=0.005)
     bounds = re.search(r"between (\S+) and (\S+)\. ", str(refusal.value)).groups()
     assert list(map(float, bounds)) == pytest.approx([2.379e-3, 6.210e-3], rel=0.06)
 
@@ -29,7 +30,7 @@ def test_form_steps_back_from_an_undefined_point_and_warns():
 
 def test_an_undefined_region_that_is_too_remote_to_matter_stops_nothing():
     model = sp.Model({"R": sp.Normal(mean=9, std=1)}, "sqrt(R) - sqrt(6)")
-    assert sp.estimate(model).beta == pytest.approx(3, abs=0.02)
+    assert_beta(sp.estimate(model), 3)
 
 
 @pytest.mark.parametrize(
@@ -45,9 +46,10 @@ def test_an_unconverged_search_gives_no_number(method):
 
 @pytest.mark.parametrize("method", SAMPLING + APPROXIMATE)
 def test_a_failing_origin_gives_a_negative_beta(method):
-    estimate = sp.estimate(sp.Model({"R": sp.Normal(mean=2, std=1), "S": sp.Normal(mean=4, std=1)}, "R - S"), method)
-    assert estimate.beta == pytest.approx(-1.41421, abs=0.04)
-    assert estimate.pf == pytest.approx(0.92135, abs=0.006)
+    model = sp.Model({"R": sp.Normal(mean=2, std=1), "S": sp.Normal(mean=4, std=1)}, "R - S")
+    estimate = sp.estimate(model, method, samples=50_000 if method == "monte-carlo" else None)
+    assert_beta(estimate, -1.41421)
+    assert estimate.pf == pytest.approx(stats.norm.sf(estimate.beta))
     assert estimate.alpha == pytest.approx({"R": -0.7071, "S": 0.7071}, abs=0.1)
     assert estimate.design_point == pytest.approx({"R": 3, "S": 3}, abs=0.15)
 
@@ -55,7 +57,7 @@ def test_a_failing_origin_gives_a_negative_beta(method):
 @pytest.mark.parametrize("method", SAMPLING + APPROXIMATE)
 def test_a_variable_without_scatter_has_no_alpha(method):
     estimate = sp.estimate(sp.Model({"R": sp.Normal(mean=10, std=1), "S": sp.Normal(mean=7, std=0)}, "R - S"), method)
-    assert estimate.beta == pytest.approx(3, abs=0.02)
+    assert_beta(estimate, 3)
     assert estimate.alpha == {"R": pytest.approx(-1), "S": 0}
     assert estimate.design_point["S"] == 7
 
@@ -100,9 +102,7 @@ def test_what_cannot_fail_ends_with_a_bound(method):
 
 @pytest.mark.parametrize("method", SAMPLING)
 def test_two_design_points_both_count(method):
-    assert sp.estimate(sp.Model({"X": STANDARD}, "min(3 - X, 3 + X)"), method).pf == pytest.approx(
-        2.699796e-3, rel=0.08
-    )
+    assert_close(sp.estimate(sp.Model({"X": STANDARD}, "min(3 - X, 3 + X)"), method), 2 * stats.norm.sf(3))
 
 
 @pytest.mark.parametrize("method", ["form", "sorm"])
@@ -116,6 +116,6 @@ def test_an_approximation_that_misses_a_design_point_warns(method):
 def test_a_minor_limit_state_gets_no_figure_that_is_mostly_undefined_outcomes():
     variables = {"R": sp.Normal(mean=10, std=1), "S": sp.Normal(mean=7, std=1), "X": sp.Normal(mean=5, std=1)}
     result = sp.estimate(sp.Model(variables, {"major": "R - S", "minor": "sqrt(X) + 2 * R - S"}))
-    assert result.beta == pytest.approx(3 / 2**0.5, abs=0.03)
+    assert_beta(result, 3 / 2**0.5)
     assert result.components["minor"].beta is None
     assert any("no figure for limit state 'minor'" in warning for warning in result.warnings)

@@ -1,5 +1,7 @@
 """A spread of the rows that `make validate` runs in full."""
 
+from functools import partial
+
 import pytest
 
 import spanproof as sp
@@ -24,7 +26,10 @@ JOBS = [
 
 @pytest.mark.slow
 @pytest.mark.parametrize("job", JOBS)
-def test_the_reference_values_are_reproduced(job):
+def test_the_reference_values_are_reproduced(job, monkeypatch):
+    """The tables' tolerance on β is three or four standard errors at the default cov, so half of that cov is asked."""
+    for name in ("assess", "estimate"):
+        monkeypatch.setattr(sp, name, partial(getattr(sp, name), cov=0.01))
     comparisons = list(job())
     assert comparisons
     assert [row for row in comparisons if not row.holds] == []

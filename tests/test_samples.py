@@ -10,6 +10,7 @@ import pytest
 from scipy import integrate, stats
 
 import spanproof as sp
+from tests.oracles import assert_beta
 from validation import samples
 
 CORES = [31.2, 28.5, 35.0]
@@ -57,7 +58,8 @@ def test_the_predictive_is_the_likelihood_summed_over_the_posterior(prior):
 
 @pytest.mark.parametrize("method", ["auto", "importance", "subset", "sorm", "monte-carlo"])
 def test_beta_from_a_case_file_agrees_with_quadrature(method):
-    assert sp.estimate(sp.loads(CASE).model, method, cov=0.03).beta == pytest.approx(exact_beta(), abs=0.03)
+    found = sp.estimate(sp.loads(CASE).model, method, cov=0.03)
+    assert_beta(found, exact_beta(), slack=0.03 if method == "sorm" else 1e-3)
 
 
 def test_a_prior_stands_alone_with_exact_far_tails():

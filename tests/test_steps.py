@@ -18,6 +18,7 @@ from spanproof.plain import as_json
 from spanproof.reliability.auto import Auto
 from spanproof.reliability.run import Run
 from spanproof.report.stepping import step_section, step_sheets, step_tables
+from tests.oracles import assert_beta, sampled_beta
 
 R = norm(10, 1)
 STOP = "load > onset * R"
@@ -43,8 +44,7 @@ def integral(function, low, high):
 
 
 def assert_near(found, exact):
-    assert found.beta == pytest.approx(-ndtri(exact), abs=0.03)
-    assert abs(found.pf - exact) <= 4 * found.cov * found.pf
+    assert_beta(found, -ndtri(exact), slack=1e-5)
 
 
 def exact_stops(load, onset=(0.85, 0.08), low=0.0):
@@ -142,7 +142,7 @@ def test_a_joined_criterion_with_a_load_error_matches_rejection_sampling():
     weak = effects[-1] > strength
     counted = stopped[weak], stopped[~weak], weak & ~stopped
     for found, each in zip((stop.stop_if_weak, stop.stop_if_sound, stop.collapse), counted, strict=True):
-        assert found.beta == pytest.approx(-ndtri(each.mean()), abs=0.03)
+        assert_beta(found, *sampled_beta(each))
 
 
 def test_a_criterion_read_only_at_the_full_load_saves_nothing():

@@ -142,12 +142,10 @@ def test_the_annual_maximum_of_gumbel_axles_is_their_gumbel_shifted(effects):
     """The rear axle alone governs, and 72 × 365.25 of them cross in a year."""
     annual = effects(busy(200)).annual
     per_kg = 9.81e-3 * 2.5
-    assert (
-        annual.mean_interval[0]
-        < (8000 + 800 * (np.euler_gamma + math.log(72 * 365.25))) * per_kg
-        < annual.mean_interval[1]
-    )
-    assert annual.std == pytest.approx(800 * math.pi / math.sqrt(6) * per_kg, rel=0.15)
+    mean, error = (8000 + 800 * (np.euler_gamma + math.log(72 * 365.25))) * per_kg, np.ptp(annual.mean_interval) / 3.92
+    assert annual.mean == pytest.approx(mean, abs=4 * error)
+    cov = math.sqrt(6 / annual.count) / math.pi  # of a Gumbel's scale by maximum likelihood
+    assert annual.std == pytest.approx(800 * math.pi / math.sqrt(6) * per_kg, rel=4 * cov)
 
 
 def test_months_of_25_days_have_no_gaps_and_years_of_250_days(effects):
@@ -203,7 +201,8 @@ def test_a_case_that_points_at_traffic_is_the_case_with_its_entries_pasted(comma
     (tmp_path / "pasted.toml").write_text(CASE % printed[printed.index("# For [variables]") :].split("\n\n")[0])
     (tmp_path / "sub/linked.toml").write_text(CASE % 'Q = { traffic = "a.mon", span = 10 }')
     pasted, linked = (command("assess", name, "--json").json for name in ("pasted.toml", "sub/linked.toml"))
-    assert linked["reliability"]["beta"] == pytest.approx(pasted["reliability"]["beta"], abs=0.01)
+    first, second = linked["reliability"], pasted["reliability"]
+    assert first["pf"] == pytest.approx(second["pf"], rel=4.5 * math.hypot(first["cov"], second["cov"]), abs=0)
     assert any(warning.startswith("Q: The record covers") for warning in linked["warnings"])
     (tmp_path / "sub/a.mon").write_text("\n".join(busy(31)))
     assert command("assess", "sub/linked.toml", "--json").json["input_sha256"] != linked["input_sha256"]

@@ -1,5 +1,7 @@
 """Small versions of the repeated runs of `make validate`."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -23,9 +25,9 @@ def test_auto_is_within_ten_percent(problem, opaque):
 
 @pytest.mark.parametrize("method", trials.COVERAGE)
 def test_stated_intervals_hold_the_exact_value_and_match_the_scatter(method):
-    """A true 95 % falls under the limit once in a thousand such trials; 60 runs give the scatter to 9 %."""
-    covered, ratio = trials.coverage(method, trials.COVERAGE[method][0][0], range(60))
-    assert covered * 60 >= stats.binom.ppf(0.001, 60, 0.95)
+    """A true 95 % falls under the limit once in 10 000 such trials; 100 runs give the scatter to 7 %."""
+    covered, ratio = trials.coverage(method, trials.COVERAGE[method][0][0], range(100))
+    assert round(covered * 100) >= stats.binom.ppf(1e-4, 100, 0.95)
     assert ratio < 1.3
 
 
@@ -43,8 +45,10 @@ def test_the_check_finds_a_region_that_the_search_missed(monkeypatch):
 @pytest.mark.parametrize("factor", [0.2, 5])
 def test_a_lasting_disagreement_is_refused_with_both_figures(monkeypatch, factor):
     monkeypatch.setattr(tally, "sampled", lambda pf, cov, dof: sampled(factor * pf, cov, dof))
-    with pytest.raises(sp.UntrustedError, match=r"importance sampling gives pf = .* and subset gives pf = 3\.\d+e-05"):
+    with pytest.raises(sp.UntrustedError, match=r"importance sampling gives pf = .* and subset gives") as refusal:
         sp.estimate(sp.Model({"X": STANDARD}, "4 - X"))
+    pf, percent = map(float, re.search(r"subset gives pf = (\S+) \(cov (\S+)%\)", str(refusal.value)).groups())
+    assert abs(np.log(pf / stats.norm.sf(4))) < 4.5 * percent / 100
 
 
 @pytest.mark.parametrize("method", ["auto", "importance"])

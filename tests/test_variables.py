@@ -295,7 +295,7 @@ def test_a_normal_with_a_normal_mean_is_normal():
 def test_parameters_that_vary_give_the_mixture_found_by_quadrature(variable, given_w):
     w = np.linspace(1, 2, 4001)
     result = sp.estimate(sp.Model({"X": variable, "W": sp.Uniform(lower=1, upper=2)}, "30 - X"), cov=0.005)
-    assert_close(result.pf, integrate.simpson(given_w(w).sf(30), x=w), 0.02)
+    assert_close(result.pf, integrate.simpson(given_w(w).sf(30), x=w), 4.5 * result.cov + 1e-4)
 
 
 def test_a_parameter_that_strays_out_of_range_is_never_counted_as_safe():

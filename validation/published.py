@@ -148,7 +148,7 @@ def boros_estimator(row):
     )
     method = sp.ModelUncertainty(factors=["theta_R", "theta_E"], adaptive=False)
     found = np.array([sp.estimate(model, method, samples=row["n"], seed=s).pf for s in range(int(row["replicates"]))])
-    yield Comparison(f"{label} mean pf", None, row["pf"], found.mean(), 3 * row["cov_method_exact"] / 20, True)
+    yield Comparison(f"{label} mean pf", None, row["pf"], found.mean(), 4 * row["cov_method_exact"] / 20, True)
     yield Comparison(f"{label} cov of a run", None, row["cov_method_exact"], found.std(ddof=1) / row["pf"], 0.25, True)
 
 
