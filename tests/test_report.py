@@ -78,6 +78,7 @@ def test_the_pdf_has_the_answer_on_page_one_and_all_that_a_checker_needs(tmp_pat
     first, *rest = pdf_text(tmp_path / "report.pdf")
     assert all(words in first for words in ("reliability is sufficient", "risk in the test", "Best action", "Figure 1"))
     wanted = [*result.reliability.alpha, "Design point", "Checked by", "What was not assessed", "Break-even"]
+    wanted.append("Another machine may round differently")
     assert [words for words in (*wanted, result.input_sha256, "spanproof assess") if words not in " ".join(rest)] == []
 
 

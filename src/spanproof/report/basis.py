@@ -217,6 +217,11 @@ def repeated(result: Assessment | Classification, text: str | None, call: str) -
     else:
         yield Paragraph(f"Save the case file{' below' * is_listed} as case.toml, and run:")
     yield Listing(call)
+    yield Paragraph(
+        "On the same machine with the same libraries, this gives the same digits. Another machine may round "
+        "differently, and a sampled figure then differs as it would with another seed: by about its stated error. "
+        "A verdict, year or class that lies within that error of its limit may then differ too."
+    )
     if text and is_listed:
         yield Listing(text.rstrip("\n"))
 
