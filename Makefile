@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 # Pystra, a peer in the benchmarks, needs Python 3.12 or later.
 BENCH_PYTHON ?= $(shell for p in python3.14 python3.13 python3.12 $(PYTHON); do $$p -c '' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: demo test test-all lint docs validate bench lock
+.PHONY: demo test test-slow test-all lint docs validate bench lock
 
 demo: $(VENV)/installed
 	$(BIN)/spanproof assess src/spanproof/cases/slab-1960.toml
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest
+
+test-slow: $(VENV)/installed-test
+	$(BIN)/python -m pytest -m slow
 
 test-all: $(VENV)/installed-test
 	$(BIN)/python -m pytest -m ""
