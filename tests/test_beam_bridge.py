@@ -8,7 +8,7 @@ from scipy import stats
 
 import spanproof as sp
 from spanproof import toml_text
-from spanproof.bridge.assessed_case import bridge_model_of
+from spanproof.bridge.bridge_case import bridge_model_of
 from spanproof.bridge.loads.transverse_distribution import TransverseDistribution
 from spanproof.cli.main import main
 

@@ -41,15 +41,15 @@ class _Unsearched(Case):
         return AssessedCase(BridgeModel(self._bridge or {})).case()
 
     @cached_property
-    def model(self) -> Model:  # type: ignore[override]
+    def model(self) -> Model:
         return self._searched.model
 
     @cached_property
-    def proof_load(self) -> ProofLoad | None:  # type: ignore[override]
+    def proof_load(self) -> ProofLoad | None:
         return self._searched.proof_load
 
     @cached_property
-    def _notes(self) -> tuple[str, ...]:  # type: ignore[override]
+    def _notes(self) -> tuple[str, ...]:
         return (*self._searched._notes, *vars(self)["own_notes"])
 
     def _made(self, notes: Iterable[str] = (), *, origin: Origin | None = None, **_: Any) -> Case:

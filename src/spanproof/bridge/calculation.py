@@ -48,7 +48,7 @@ def calculation(model: BridgeModel, load_case: LoadCase, check: FactorCheck, val
     loads = np.append(own[0], load_case.combinations[with_traffic][1:])
     resistance, dead = float(margin.resistance @ values.design), float(margin.loads[0] * loads[0])
     traffic, result = float(margin.loads[1:] @ loads[1:] / margin.bias), partial(Step, part="result", unit=margin.unit)
-    used = np.flatnonzero(margin.resistance)
+    used = np.flatnonzero(margin.resistance).tolist()
     letters = [each.letter for each, effect in zip(load_case.components, margin.loads[1:], strict=True) if effect]
     effects = " + ".join(f"{a:.4g} × {q:.5g}" for a, q in zip(margin.loads[1:], loads[1:], strict=True) if a) or "0"
     formula, name = " + ".join(f"a_{letter}·Q_{letter}" for letter in letters) or "0", "Effect of the traffic"

@@ -36,7 +36,7 @@ class RandomState:
         """By name and point, in kN and kPa."""
         with np.errstate(all="ignore"):
             values = self._program([*points, np.float64(age)])
-        return np.array([np.broadcast_to(each, points.shape[1:]) for each in values]) / 1e3
+        return np.array([np.broadcast_to(each / 1e3, points.shape[1:]) for each in values])
 
     def design_points(self, margins: LinearLimitStates, age: float) -> list[State]:
         """Of the margins that are likeliest to fail, the likeliest first."""

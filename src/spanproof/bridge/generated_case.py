@@ -59,7 +59,7 @@ class GeneratedCase:
         }
         if model.bridge.added_load:
             replace["added"] = 0
-        self.tables = model.tables(load_case) | {
+        self.tables: Tables = model.tables(load_case) | {
             "limit_states": {},
             "proof_load": {"replace": replace, "unit": "t", "tests": []},
         }

@@ -276,7 +276,9 @@ class LimitAnalysis:
 
     def _solve(self, layout: Layout, state: State) -> _LowerBound:
         refined = self._refined.get(layout)
-        return self._lower_bound(self._solves.mesh(layout).lower(state, refined and refined.mesh), layout, state)
+        return self._lower_bound(
+            self._solves.mesh(layout).lower(state, refined.mesh if refined else None), layout, state
+        )
 
     def _lower_bound(self, work: Work, layout: Layout, state: State) -> _LowerBound:
         return _LowerBound(**self._fields(work, layout, state, "lower"), layout=layout, state=state)

@@ -63,7 +63,9 @@ class SlabShearModel:
         dead = np.array([bridge.span / 2 - each.first for each in self.spreadings[0]])
         gaps = np.array([np.maximum(low - self.ys, self.ys - high) for low, high in bridge.ways])
         ways = [f", roadway {way + 1}" if len(gaps) > 1 else "" for way in gaps.argmin(axis=0)]
-        places = [f"support {lines[k].side + 1}{ways[point]}" for k, point in zip(self.line, self.point, strict=True)]
+        places = [
+            f"support {lines[k].side + 1}{ways[point]}" for k, point in zip(self.line.tolist(), self.point, strict=True)
+        ]
         self.sections = Sections(resistance, dead[self.line], np.array(places))
         self._known: dict[tuple[Spreading, Truck, float], tuple[Array, Array]] = {}
 
