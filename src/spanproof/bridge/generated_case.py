@@ -19,12 +19,13 @@ from spanproof.bridge.resistance.capacities import CapacityValues
 from spanproof.bridge.resistance.linear_limit_states import Grid, LinearLimitStates
 from spanproof.bridge.resistance.materials import added_load
 from spanproof.bridge.resistance.overrides import NAMED, Tables, edited, reached
-from spanproof.bridge.resistance.section_model import MINOR
 from spanproof.errors import at
 
 _RATIOS = (0.33, 0.6, 0.8, 1.0, 1.25, 1.7, 3.0)
 _ADDED_SHARE = 0.1
 """Of the target's probability, the share that an added load may take where the resistance is not known."""
+_NEGLIGIBLE = 0.5
+"""A place that is always utilised less than this, beside the most utilised, is left out. A test loads it anyway."""
 _ALIKE = 0.004
 """Places whose utilisations differ by less than this under all loads are one kind of component."""
 
@@ -38,6 +39,14 @@ class _Stage:
     grid: Grid
     traffic: list[str]
     factor: str = ""
+    is_credit: bool = False
+
+    def kept(self, place: str) -> LinearLimitStates:
+        """Leaving margins out lessens a credit, which is safe. For the traffic at many places, it is made up for."""
+        margins = self.margins.get(place, LinearLimitStates())
+        if not margins:
+            return margins
+        return margins.covering(self.grid) if place and not self.is_credit else margins.fewest(self.grid)
 
     def utilisations(self, place: str) -> Array:
         if place not in self.margins:
@@ -102,7 +111,7 @@ class GeneratedCase:
         def stage(stem: str, margins: LinearLimitStates, of: LoadCase, names: list[str], factor: str = "") -> _Stage:
             ratios = _RATIOS if len(names) > 1 and not stem.endswith("test") else [1.0]
             by_place = margins.by_place() if local else {"": margins} if margins else {}
-            return _Stage(stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor)
+            return _Stage(stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor, stem != failure)
 
         stages = [
             stage(f"{failure}_test", test, self._load_case, self._traffic),
@@ -173,7 +182,7 @@ class GeneratedCase:
     ) -> list[str]:
         names = list[str]()
         for (place, *_), local in zip(kinds, factors, strict=True):
-            for margin in stage.margins[place].fewest(stage.grid) if place in stage.margins else ():
+            for margin in stage.kept(place):
                 if margin.family:
                     self._model_factor(margin.family)
                 names.append(name := f"{stage.stem}_{len(names) + 1}")
@@ -209,9 +218,9 @@ def _kinds_of_place(service: _Stage, stages: Sequence[_Stage]) -> list[list[str]
     """The places that may govern, with those together that are alike in every stage."""
     used = {place: service.utilisations(place) for place in service.margins}
     most, kinds = np.max(list(used.values()), axis=0), list[tuple[Array, set[int], list[str]]]()
-    for place in (place for place, own in used.items() if ((own >= MINOR * most) & (own > 0)).any()):
+    for place in (place for place, own in used.items() if ((own >= _NEGLIGIBLE * most) & (own > 0)).any()):
         marks = np.concatenate([stage.utilisations(place) for stage in stages])
-        names = {int(k) for margin in service.margins[place] for k in np.flatnonzero(margin.resistance)}
+        names = {int(k) for margin in service.kept(place) for k in np.flatnonzero(margin.resistance)}
         for other, other_names, places in kinds:
             if names == other_names and np.allclose(marks, other, rtol=_ALIKE, atol=0):
                 places.append(place)

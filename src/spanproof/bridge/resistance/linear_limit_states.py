@@ -63,6 +63,12 @@ class Margin:
     source: str = ""
     """The clause or theorem that the check follows."""
 
+    def raised(self, factor: float) -> "Margin":
+        if factor < 1 + TOLERANCE:
+            return self
+        origin = f"{self.origin}; both raised by {factor - 1:.1%}, to stand for the sections and positions nearby"
+        return replace(self, loads=factor * self.loads, origin=origin)
+
     def formula(self, names: Sequence[str], traffic: Sequence[str], local: str = "", factor: str = "") -> str:
         """`local` multiplies the capacities, and `factor` the traffic."""
         strength, effect = _sum(self.resistance, names), _sum(self.loads[1:], traffic)
@@ -152,6 +158,18 @@ class LinearLimitStates:
             is_open &= shortfall[kept[-1]] > 1
         return LinearLimitStates([self._margins[index] for index in kept])
 
+    def covering(self, grid: "Grid") -> "LinearLimitStates":
+        """Fewer still, on the safe side for traffic: the tolerances are wider, and the loads of the margins that are
+        kept are raised to make up for those near the design loads."""
+        kept = self.fewest(grid._replace(tolerances=np.where(grid.tolerances > TOLERANCE, 0.03, 0.012)))
+        if not kept:
+            return kept
+        near = grid.tolerances == TOLERANCE
+        most, used = (each.utilisations(grid.capacities[near], grid.loads[near]) for each in (self, kept))
+        lack = np.divide(most.max(axis=0), used.max(axis=0), out=np.ones(near.sum()), where=used.max(axis=0) > 0)
+        raised = (lack[used.argmax(axis=0) == index].max(initial=1.0) for index in range(len(kept)))
+        return LinearLimitStates([each.raised(float(factor)) for each, factor in zip(kept, raised, strict=True)])
+
 
 class Grid(NamedTuple):
     """Rows of capacities and loads that random variables may bring, and how closely margins must hold at each."""
@@ -166,7 +184,7 @@ class Grid(NamedTuple):
         shares = np.array([0, *np.geomspace(0.03, 60, 45)])
         share, ratio, row = (each.ravel() for each in np.meshgrid(shares, ratios, np.arange(len(capacities))))
         scales = np.column_stack([np.ones_like(share), share, *[share * ratio] * (len(design) - 2)])
-        is_near = (share > 0.35) & (share < 2.1) & (np.abs(np.log(ratio)) < 0.3) | (share == 0)
+        is_near = (share > 0.35) & (share < 2.1) & (np.abs(np.log(ratio)) < 0.3)
         return Grid(capacities[row], design * scales, np.where(is_near, TOLERANCE, 0.01))
 
 
