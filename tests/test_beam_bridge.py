@@ -4,11 +4,11 @@ import re
 import numpy as np
 import pycba
 import pytest
+from oracles import assert_beta, assert_close, sampled_beta
 from scipy import stats
 
 import spanproof as sp
 from spanproof import toml_text
-from spanproof.bridge.bridge_case import bridge_model_of
 from spanproof.bridge.loads.transverse_distribution import TransverseDistribution
 from spanproof.cli.main import main
 
@@ -86,12 +86,10 @@ def test_shear_agrees_with_a_hand_calculation_and_is_tested_clear_of_the_support
 @pytest.mark.parametrize("span", [6, 3])
 def test_a_shear_test_gets_no_credit_for_axles_that_bear_on_the_far_support(span):
     vehicle = {"axles": [10] * 6, "spacings": [1.3] * 5}
-    case = sp.loads(text_of(span=span, vehicle=vehicle))
-    site = bridge_model_of(case)
-    crossing = site.fleet.crossing("normal", site.fleet.named("Rig"))
+    shown = sp.show_model(sp.loads(text_of(span=span, vehicle=vehicle, assess={"models": ["beam-shear"]})))
     places = [1.8, 3.1] if span == 6 else [1.8]
-    credited = site.resistance("beam-shear", crossing).test.loads[:, 1].max()
-    assert credited == pytest.approx(sum(1 - x / span for x in places) / 6)
+    credited = max(map(float, re.findall(r"shear_test_\d+ = .*\((\S+) \* traffic_A", shown)))
+    assert credited == pytest.approx(sum(1 - x / span for x in places) / 6, rel=1e-5)
     listed = {axle.x for axle in check("beam-shear", span=span, vehicle=vehicle).axles}
     assert listed == {round(x, 3) for place in places for x in (place, span - place)}
 
@@ -139,7 +137,7 @@ def test_continuous_girders_agree_with_pycba():
 
 
 def simulated():
-    """Samples of a girder's capacity and of the dead load on it, and a source of normal samples."""
+    """Samples of the weaker girder's capacity and of the dead load on it, and a source of normal samples."""
     random, count = np.random.default_rng(0), 400_000
 
     def lognormal(mean, cov):
@@ -149,9 +147,10 @@ def simulated():
     def normal(mean, std):
         return random.normal(mean, std, count)
 
-    steel = lognormal(560, 0.05) * lognormal(1, 0.06 * 3**0.5)
+    steel = lognormal(560, 0.05) * lognormal(1, ((1 + 3 * 0.06**2) / (1 + 0.05**2) - 1) ** 0.5)
     concrete = lognormal(40, 0.15) * lognormal(1, (2 * 0.06**2 + 0.09**2 + 2 * 0.3 * 0.09 * 0.15) ** 0.5)
-    return moment(3000 * steel, FLANGE, concrete), (normal(10, 0.5) + normal(0, 0.5)) * 3, normal
+    weaker = np.minimum(lognormal(1, 0.05), lognormal(1, 0.05))
+    return weaker * moment(3000 * steel, FLANGE, concrete), (normal(10, 0.5) + normal(0, 0.5)) * 3, normal
 
 
 def test_the_risk_in_a_test_for_shear_includes_bending():
@@ -166,7 +165,7 @@ def test_beta_agrees_with_a_simulation_written_by_hand():
     capacity, dead, normal = simulated()
     traffic = normal(1, 0.1) * (1 + 41.5 / (9.82 * normal(50, 2)) * normal(1, 1)) * normal(50, 2) * 9.82
     margin = capacity - dead * 4.5 - 1.5 * traffic
-    assert check(vehicle={"axles": [50]}).beta == pytest.approx(-stats.norm.ppf((margin < 0).mean()), abs=0.05)
+    assert_beta(check(vehicle={"axles": [50]}), *sampled_beta(margin < 0))
 
 
 def test_shares_cover_what_the_lever_rule_misses():
@@ -200,7 +199,8 @@ def test_the_model_shown_is_what_assess_takes_through_the_years():
     case = sp.loads(text_of(vehicle={"axles": [45]}, damage=damage, shear=False, more=more))
     direct, shown = (sp.assess(each, cov=0.1) for each in (case, sp.loads(sp.show_model(case))))
     betas = [year.beta for year in direct.years]
-    assert betas == pytest.approx([year.beta for year in shown.years])
+    for first, second in zip(direct.years, shown.years, strict=True):
+        assert_close(first, second.pf, second.cov * second.pf)
     assert betas[2] > betas[1] + 0.3
 
 

@@ -63,7 +63,7 @@ def test_an_assessment_says_that_a_beam_does_not_change_the_bridge():
 
 
 def test_components_of_a_known_deck_are_refused():
-    with pytest.raises(sp.InputError, match=r"components: .* alike throughout"):
+    with pytest.raises(sp.InputError, match=r"components: .* makes its own components"):
         sp.loads(STRIP + COMPONENTS)
 
 

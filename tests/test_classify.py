@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from oracles import assert_beta, beta_error, sampled_beta
 from scipy import optimize, stats
 
 import spanproof as sp
@@ -111,18 +112,19 @@ def test_beta_the_proof_load_and_its_risk_agree_with_plain_sampling(added):
     found = check(overrides={"z": 0.72, "target.beta": 3.0, "bridge.added_load": added, "bridge.shear": False})
     now, later, traffic = sampled_strip(3_000_000, 0.72, added)
     load = optimize.brentq(lambda x: np.mean((later < traffic)[now > x]) - stats.norm.sf(3), 10, 70, xtol=1e-3)
-    assert found.beta == pytest.approx(stats.norm.isf(np.mean(later < traffic)), abs=0.02)
+    assert_beta(found, *sampled_beta(later < traffic))
     assert (found.verdict, found.proof_load_t) == ("insufficient", pytest.approx(load, rel=0.01))
-    assert found.risk.pf == pytest.approx(np.mean(now < found.proof_load_t), rel=0.06)
+    assert_beta(found.risk, *sampled_beta(now < found.proof_load_t))
     assert found.proof_factor == pytest.approx(load * 9.82 / AXLE, rel=0.01)
     [axle] = found.axles
     assert (axle.x, axle.track, axle.load_t) == (4, 2, pytest.approx(found.proof_load_t))
 
 
 def test_a_shear_test_that_would_break_the_slab_in_bending_is_not_called_safe():
-    """Even the whole width, at mean strengths, cannot carry this axle at midspan."""
-    found = check(overrides={"bridge.bars.main_bottom.spacing": 500}, model="shear")
-    assert found.proof_load_t * 9.82 * 2 > 9 * (moment(482, 38, AREA * 150 / 500) - 14 * 8)
+    """Even the whole width, at mean strengths, cannot carry the test's axle where it stands."""
+    found = check(damaged("{ along = [1.1, 6.9], loss = 0.8 }"), {"z": 0.9}, model="shear")
+    x = max(min(axle.x, 8 - axle.x) for axle in found.axles)
+    assert found.proof_load_t * 9.82 * x * (8 - x) / 8 > 9 * (0.9 * moment(482, 38, AREA / 5) - 7 * x * (8 - x))
     assert found.risk.pf > 0.5
 
 
@@ -204,9 +206,9 @@ def test_without_bars_an_added_load_is_put_on_in_the_test_too():
 
 ASKED = """
 [service]
-built = 1970
+built = 2016
 assessed = 2026
-until = 2035
+until = 2030
 
 [proof_load]
 tests = [{ year = 2027 }]
@@ -221,7 +223,7 @@ rebuild = 5000000
 @pytest.mark.slow
 def test_assess_takes_a_bridge_with_service_test_and_decision_and_so_does_its_printed_model(command, tmp_path):
     corroding = 'damage = [{ bars = ["main_bottom"], loss = "rate * t" }]\nshear = false\n[bridge.bars]'
-    own = '[variables]\nrate = { dist = "lognormal", mean = 0.005, cov = 0.2, description = "Ø \\"a year\\"" }\n'
+    own = '[variables]\nrate = { dist = "lognormal", mean = 0.027, cov = 0.2, description = "Ø \\"a year\\"" }\n'
     (tmp_path / "a.toml").write_text(BRIDGE.replace("[bridge.bars]", corroding) + own + ASKED, encoding="utf-8")
     (tmp_path / "b.toml").write_text(command("assess", "a.toml", "--show-model").out, encoding="utf-8")
     first, second = (command("assess", name, "--json", "--cov", "0.1").json for name in ("a.toml", "b.toml"))
@@ -240,7 +242,7 @@ def test_a_row_of_classify_is_what_assess_gives_for_it(command, tmp_path):
     (tmp_path / "b.toml").write_text(command("classify", "a.toml", *chosen, "--show-model").out, encoding="utf-8")
     [row] = command("classify", "a.toml", *chosen, "--json").json["checks"]
     assert {"passage", "vehicle_class", "model", "capacity_factor", "beta", "proof_load_t"} <= row.keys()
-    assert row["beta"] == pytest.approx(command("assess", "b.toml", "--json").json["reliability"]["beta"], abs=0.02)
+    assert_beta(sp.assess(sp.load("b.toml")).reliability, row["beta"], row["cov"] / row["beta"])
 
 
 def test_solving_for_z_finds_the_strength_that_meets_the_target():
@@ -436,7 +438,8 @@ def test_cores_give_the_concrete_its_predictive_fractile():
 
 def test_evidence_counts_in_a_bridges_beta():
     seen = '[[evidence]]\nmeasured = "G"\nvalues = [14]\nerror_std = 0'
-    assert check(BRIDGE + seen).beta == pytest.approx(check(BRIDGE + '[variables]\nG = "14 kPa"').beta, abs=0.02)
+    known = check(BRIDGE + '[variables]\nG = "14 kPa"')
+    assert_beta(check(BRIDGE + seen), known.beta, beta_error(known))
 
 
 @pytest.mark.parametrize(("area", "is_warned"), [(5000, False), (6500, True)])

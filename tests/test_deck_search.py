@@ -1,11 +1,11 @@
 """The mechanics under a classification: lanes, yield lines over zones, the search for the worst, and the hull."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from spanproof.structure.plate.hull import Hull
-from spanproof.structure.stepped import with_steps, work
 
 import spanproof as sp
 from spanproof.structure.hinges import Zones, dissipation, volume
@@ -113,18 +113,29 @@ def test_a_wheel_at_a_free_side_tilts_a_wedge_out_of_it(centre, top):
     assert found.factor == pytest.approx(exact, rel=5e-3)
 
 
-def test_the_ridge_steps_through_staggered_weak_zones():
-    """Each half of the deck is a beam, with half its strength at x = 3.9 or at 4.1. The axle stands at the first."""
-    cells = np.tile([0, 2, -1, -1], (5, 2, 1))
-    cells[1, 0, 0] = cells[3, 1, 0] = 1
-    patches = ((3.5, 3.9), (0, 2)), ((4.1, 4.5), (2, 4))
-    zones = Zones(np.array([0, 3.5, 3.9, 4.1, 4.5]), np.array([0, 2.0]), cells, 3, patches)
-    deck, axle = sp.Deck(span=8, width=4, ends="simple"), Truck((0.0,), (1.0,), 2.6, 2.0)
-    search = Search(deck=deck, zones=zones, trucks=[axle], stances=[(2.0,)], bias=UNBIASED)
-    capacities, loads = np.array([[400.0, 200, 150]]), np.array([[10.0, 300, 0]])
-    resistance, done = work(search, with_steps(search, search.run(capacities, loads), capacities, loads))
-    exact = (10 * 4 * 8 / 2 + 150 * (1 + 3.9 / 4.1)) / (4 * 200 * (1 / 3.9 + 1 / 4.1))
-    assert (done @ loads[0] / (resistance @ capacities[0])).max() == pytest.approx(exact, rel=3e-3)
+@pytest.mark.parametrize("slant", [0.5, -1.2])
+def test_a_hinge_along_a_skew_support_also_bends_the_cross_bars(slant):
+    """Johansen's rule: the line is 1 / cos φ times as long, and turns 1 / cos φ times as much."""
+    deck, angle = sp.Deck(span=8, width=12, ends="simple"), np.arctan(slant)
+    found = dissipation(deck, PLAIN, np.array([False]), one(0, 4, 4, 8, 0, 12, 0, 0), 1, slant) @ (400, 150, 0, 0)
+    normal = 400 * np.cos(angle) ** 2 + 150 * np.sin(angle) ** 2
+    assert found == pytest.approx(normal * 12 / np.cos(angle) * 2 / (4 * np.cos(angle)))
+
+
+@pytest.mark.parametrize("elliptic", [False, True])
+def test_a_skew_mechanism_dissipates_what_its_curvature_does(elliptic):
+    """Sagging less hogging work of the cross bars in a cell is ∮ ∂w/∂y dx round it, in plan."""
+    shape, step, slant = one(0.5, 3.6, 4.4, 7.5, 5, 7, 2.5, 3.0), 1e-6, 0.7
+    cells = np.full((3, 3, 4), -1)
+    cells[1, 1] = range(4)
+    zones = Zones(np.array([0, 1.5, 5.5]), np.array([0, 6.0, 9.0]), cells, 4)
+    found = dissipation(sp.Deck(span=8, width=12, ends="clamped"), zones, np.array([elliptic]), shape, 4000, slant)[0]
+    corners, total = np.array([(1.5, 6), (5.5, 6), (5.5, 9), (1.5, 9), (1.5, 6)]), 0.0
+    for start, end in pairwise(corners):
+        x, y = (start + (np.arange(20_000)[:, None] + 0.5) / 20_000 * (end - start)).T
+        above, below = (deflection(elliptic, shape, x - slant * dy, y + dy) for dy in (step, -step))
+        total += np.mean(above - below) / (2 * step) * ((end - start) @ (1, slant))
+    assert found[1] - found[3] == pytest.approx(total, abs=5e-3)
 
 
 def test_a_weak_band_across_the_deck_takes_the_hinge():
@@ -143,12 +154,3 @@ def test_a_weak_band_across_the_deck_takes_the_hinge():
     )
     exact = (3 * 100 - 3 * 5 * 2 * 8 / 2) / (50 * 2 * 8 / 10)
     assert worst_factor(search, np.array([300, 100]), 5, np.array([50, 0])) == pytest.approx(exact, rel=1e-3)
-
-
-def test_the_hull_of_a_ball_is_inside_it_and_as_close_as_asked():
-    hull = Hull(lambda loads: (1 / np.linalg.norm(loads), loads / np.linalg.norm(loads)), np.ones(3))
-    wanted = np.array([[1, 2, 1.5], [1, 1, 0.2]])
-    hull.tighten(wanted, np.array([0.002, 0.002]))
-    anywhere = np.random.default_rng(1).random((500, 3))
-    assert ((anywhere @ hull.faces.T).max(axis=1) >= np.linalg.norm(anywhere, axis=1) - 1e-8).all()
-    assert (wanted @ hull.faces.T).max(axis=1) == pytest.approx(np.linalg.norm(wanted, axis=1), rel=0.002)

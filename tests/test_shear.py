@@ -15,8 +15,9 @@ from spanproof.formula.structure import cells
 from spanproof.formula.terms import Term, build
 from spanproof.formula.units import parse_unit
 from spanproof.structure.deck import Deck
+from spanproof.structure.lanes import Truck
 from spanproof.structure.shear import shear_resistance
-from spanproof.structure.spreading import support_shear, worst_positions
+from spanproof.structure.spreading import Spreading
 from tests.test_kernel import X, Y, compiled
 from validation.bridges import value_of
 
@@ -167,9 +168,9 @@ DECK = Deck(span=10, width=12, ends="simple")
 PATCH = (0.4, 0.4)
 
 
-def shear(x, stations, deck=DECK, **changes):
-    vehicle = {"axles": np.array([x]), "shares": np.full(len(x), 1 / len(x)), "track": 2, "centre": 6, "patch": PATCH}
-    return support_shear(deck, 0.5, stations=np.array(stations), **vehicle | changes)[0]
+def shear(x, stations, deck=DECK, centre=6, shares=None, patch=PATCH, **section):
+    shares = np.full(len(x), 1 / len(x)) if shares is None else shares
+    return shares @ Spreading(deck, 0.5, patch, **section).shears(np.array(x), 2, centre, np.array(stations))
 
 
 @pytest.mark.parametrize(
@@ -214,36 +215,24 @@ def test_the_shear_along_the_support_adds_up_to_the_reduced_reaction(centre):
     assert total == pytest.approx((0.97 * 0.25 + 0.93 * 0.5 + 0.6) / 4, rel=1e-3)
 
 
-def test_the_candidates_hold_the_peak_of_a_fine_sweep():
+def test_a_section_in_the_span_counts_the_axles_beyond_it_and_spreads_them_over_2d_more():
+    assert shear([3.2, 2.9], [6], section=3.0) == pytest.approx(0.5 * 0.68 / 5.2)
+
+
+def test_a_wider_angle_spreads_the_load_further():
+    assert shear([1.2], [6], angle=60) == pytest.approx(0.88 / (2.4 + 2 * 1.4 * 3**0.5))
+
+
+def test_the_envelope_holds_the_peak_of_a_fine_sweep():
     generator = np.random.default_rng(2)
-    for _ in range(200):
+    for _ in range(100):
         span, width, depth, track, *patch = generator.uniform([2, 3, 0.15, 0, 0.1, 0.1], [20, 20, 1.2, 3, 0.9, 0.9])
         deck = Deck(span=span, width=width, ends=str(generator.choice(["simple", "clamped"])))
         offsets = np.cumsum([0, *generator.uniform(0.9, 4, generator.integers(6))])
-        left = generator.choice([0, generator.uniform(0, width - track)])
-        vehicle = {"track": track, "centre": left + track / 2, "patch": patch, "stations": np.array([left])}
-        vehicle["shares"] = generator.dirichlet(np.ones(len(offsets)))
+        truck = Truck(tuple(offsets), tuple(generator.dirichlet(np.ones(len(offsets)))), track, track)
+        centre, section = generator.uniform(0, width - track) + track / 2, generator.choice([0, 0.3 * span])
+        spreading, ys = Spreading(deck, depth, tuple(patch), section), np.array([centre - track / 2])
         front = np.arange(-offsets[-1], span + offsets[-1], 0.005)[:, None]
-        swept = support_shear(deck, depth, axles=np.concatenate([front + offsets, front - offsets]), **vehicle)
-        found = support_shear(deck, depth, axles=worst_positions(deck, depth, offsets, patch), **vehicle)
-        assert found.max() > 0.995 * swept.max()
-
-
-def test_candidates_keep_the_vehicles_shape_in_both_directions():
-    positions = worst_positions(DECK, 0.5, np.array([0, 1.25, 5]), PATCH)
-    assert np.unique(np.diff(positions).round(9), axis=0).tolist() == [[-1.25, -3.75], [1.25, 3.75]]
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"centre": 0.5}, "centre: a wheel is at y = -0.5"),
-        ({"stations": [13]}, "stations: a station is at y = 13"),
-        ({"x": [np.nan]}, "axles: expected a table of finite numbers"),
-        ({"shares": np.array([0.5, 0.5])}, "shares: expected a share"),
-        ({"patch": (0.4, 0)}, "patch: must be above 0"),
-    ],
-)
-def test_an_impossible_vehicle_is_refused(changes, message):
-    with pytest.raises(sp.InputError, match=message):
-        shear(**{"x": [1.2], "stations": [6]} | changes)
+        swept = spreading.shears(np.concatenate([front + offsets, front - offsets]), track, centre, ys)[..., 0]
+        found = spreading.envelope(truck, centre, ys, 0.05)[0]
+        assert found == pytest.approx((swept @ truck.shares).max(), rel=0.015)

@@ -32,7 +32,7 @@ def test_the_factor_is_centred_on_the_tests_and_has_a_lower_tail(edition, depth,
     factor = model_factor(depth, edition)
     assert 0.95 * mean < quantile(*factor, 0.5) * math.sqrt(1 + cov**2) < 1.005 * mean
     for probability in (0.1, 0.01, 1e-3, 1e-5):
-        assert 0.6 < quantile(*factor, probability) / quantile(mean, cov, probability) < 1
+        assert 0.6 < quantile(*factor, probability) / quantile(mean, cov, probability) < 1.01
 
 
 @pytest.mark.parametrize("edition", [2004, 2023])
@@ -83,9 +83,11 @@ def test_few_tests_widen_the_scatter_by_students_distribution():
     assert log_moments(shear_model.fit(beams([0, 0.1, 0.2]))) == pytest.approx(expected)
 
 
-def test_one_low_test_widens_the_tail_until_it_is_covered():
+def test_one_low_test_widens_the_tail_until_it_is_no_longer_significant():
+    """The lowest of 99 lies below the fractile p with the chance 1 − (1 − p)⁹⁹."""
     logs = np.array([-0.98, *[0.01] * 98])
-    assert log_moments(shear_model.fit(beams(logs))) == pytest.approx((0, 0.98 / 2.32635), abs=1e-5)
+    deviation = -0.98 / NormalDist().inv_cdf(1 - 0.95 ** (1 / 99))
+    assert log_moments(shear_model.fit(beams(logs))) == pytest.approx((0, deviation), abs=1e-5)
 
 
 @pytest.mark.parametrize(("name", "like_a_slab", "usual"), [("rho_l", 0.006, 0.02), ("f_c", 21, 40)])

@@ -7,9 +7,10 @@ figures of src/spanproof/codes/shear_model.toml. For each depth group, with θ =
 
 1. The median is the least geometric mean of θ among all tests, the lightly reinforced ones and the weak ones.
 2. The deviation s of ln θ is widened for the number of tests n, to s √(1 + 1/n) t(p) / z(p). The lognormal then has
-   the spread of Student's predictive distribution at the design fractile p = Φ(−0.8 · 3.8).
-3. The deviation is widened further until, in each of the three sets, the i-th lowest of m tests lies at or above the
-   fractile i / (m + 1), for the lowest tenth of the tests.
+   the spread of Student's predictive distribution at the design fractile p = Φ(−0.8 · 3.8). It is never less than that of
+   all depths together.
+3. The deviation is widened further until, in each of the three sets, none of the lowest tenth of the tests is lower
+   than its rank allows at the significance of 5 %. The i-th lowest of m fractiles follows Beta(i, m + 1 − i).
 
 The check then takes the stored factor at each test's own depth, in windows of depth that cross the groups' borders.
 """
@@ -34,7 +35,7 @@ BORDERS = (0.0, 300.0, 600.0, math.inf)
 LIGHT, WEAK = 0.01, 25.0
 """The greatest ratio of bars that counts as light, and the greatest strength in MPa that counts as weak."""
 DESIGN_FRACTILE = float(stats.norm.cdf(-0.8 * 3.8))
-TAIL = 0.1
+TAIL, SIGNIFICANCE = 0.1, 0.05
 WINDOWS, WINDOW_RATIO = (150, 200, 250, 300, 400, 500, 700, 900, 1200), 1.3
 """A window holds the tests whose depth is within this ratio of its own."""
 
@@ -80,16 +81,16 @@ def predictive_deviation(logs: Array) -> float:
 
 
 def covering_deviation(logs: Array, centre: float) -> float:
-    """The least deviation of a normal about `centre` whose lower tail is as heavy as that of the tests."""
-    fractiles = np.arange(1, logs.size + 1) / (logs.size + 1)
-    low = fractiles <= TAIL
-    return float(np.max((np.sort(logs)[low] - centre) / stats.norm.ppf(fractiles[low]), initial=0.0))
+    """The least deviation of a normal about `centre` that the lowest tests do not contradict."""
+    ranks = np.arange(1, int(TAIL * (logs.size + 1)) + 1)
+    fractiles = stats.beta.ppf(SIGNIFICANCE, ranks, logs.size + 1 - ranks)
+    return float(np.max((np.sort(logs)[: ranks.size] - centre) / stats.norm.ppf(fractiles), initial=0.0))
 
 
-def fit(group: Beams) -> DepthGroup:
+def fit(group: Beams, least_deviation: float = 0.0) -> DepthGroup:
     sets = [np.log(beams.theta) for beams in group.sets().values()]
     mu = min(logs.mean() for logs in sets)
-    sigma = max(predictive_deviation(sets[0]), *(covering_deviation(logs, mu) for logs in sets))
+    sigma = max(least_deviation, predictive_deviation(sets[0]), *(covering_deviation(logs, mu) for logs in sets))
     return DepthGroup(math.exp(np.log(group.d).mean()), math.exp(mu + sigma**2 / 2), math.sqrt(math.expm1(sigma**2)))
 
 
@@ -119,7 +120,7 @@ def report(beams: Beams, edition: int) -> Iterator[str]:
     _, *powers = np.linalg.lstsq(regressors, np.log(beams.theta), rcond=None)[0]
     yield "  Trend: θ goes as d^{:.3f} rho_l^{:.3f} f_c^{:.3f}".format(*powers)
     for group in beams.groups():
-        depth, mean, cov = fit(group)
+        depth, mean, cov = fit(group, predictive_deviation(np.log(beams.theta)))
         yield f"  d from {group.d.min():.0f} to {group.d.max():.0f} mm: {_moments(group.theta)}"
         yield f"    {{ depth = {depth:.0f}, mean = {mean:.3f}, cov = {cov:.3f} }},"
     yield "  The stored factor against the tests:"

@@ -111,7 +111,9 @@ class GeneratedCase:
         def stage(stem: str, margins: LinearLimitStates, of: LoadCase, names: list[str], factor: str = "") -> _Stage:
             ratios = _RATIOS if len(names) > 1 and not stem.endswith("test") else [1.0]
             by_place = margins.by_place() if local else {"": margins} if margins else {}
-            return _Stage(stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor, stem != failure)
+            return _Stage(
+                stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor, stem != failure
+            )
 
         stages = [
             stage(f"{failure}_test", test, self._load_case, self._traffic),

@@ -37,6 +37,8 @@ _SLIDES, _RIVALS, _SHIFTS, _REFINEMENTS = 6, 3, 4, 3
 """The most solves of each kind, for one state."""
 _COARSE = 1.35
 """The most by which a coarse upper bound is taken to overstate the strength, before any lower bound is known."""
+_PRECISION = 2e-4
+"""Of the solver. Within it, the floor's exact margins govern."""
 _MOST_LINES = 200
 VIRTUAL_WORK = (
     "the virtual work of a mechanism that sinks by 1 m; capacities: the yield lines' rotations × their lengths; "
@@ -286,7 +288,7 @@ class LimitAnalysis:
     def _fields(self, work: Work, layout: Layout, state: State, side: str) -> dict[str, Any]:
         centres = " and ".join(f"{each.centre:.2f}" for each in layout.vehicles)
         return {
-            "resistance": work.resistance,
+            "resistance": work.resistance * (1 + _PRECISION if self._floor else 1),
             "loads": np.where(np.abs(work.loads) < 1e-7, 0.0, work.loads),
             "where": f"{side} bound on {work.elements} triangles; "
             + (f"vehicles at y {centres}" if centres else "dead load alone"),

@@ -24,6 +24,8 @@ from spanproof.structure.deck import Range
 _BORDER = 0.1
 """In m: the least width on which a load that is moved off a band presses."""
 _SLIVER = 0.02
+_LAYERS = (0.05, 0.15, 0.35)
+"""In m from a free side with a wheel near it. The twisting moment grows from nothing across these."""
 
 
 class Patch(NamedTuple):
@@ -102,6 +104,11 @@ class SlabDeck:
         is_weak = (capacities[..., [1, 3]].min(axis=-1) < 0.01 * capacities[..., 0]).any(axis=(0, 1))
         bands = [band for band, weak in zip(pairwise(self.capacities.ys), is_weak, strict=True) if weak]
         borders = {round(y, 6) for each in self.patches(layout) if each.load for y in each.outline[:, 1].tolist()}
+        for side, inwards in [(low, 1) for low, _ in bands] + [(high, -1) for _, high in bands]:
+            is_free = side in (0, self.bridge.width) or any(side in band.across for band in self._bands)
+            if is_free and any(0 <= inwards * (y - side) < _LAYERS[-1] for y in borders):
+                layers = [side + inwards * distance for distance in _LAYERS]
+                borders |= {y for y in layers if min(abs(y - other) for other in borders) > 0.03}
         inner = (y for y in sorted(borders) if any(low + 0.005 < y < high - 0.005 for low, high in bands))
         return tuple(self.bridge.corners(across=(y, y))[:2] for y in inner)
 

@@ -24,11 +24,14 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 GAP = 0.02
 """Between the bounds, after refinement."""
-_MOST_ELEMENTS = 2500
-_ENOUGH_ELEMENTS, _WIDE_GAP = 1100, 0.06
+_MOST_ELEMENTS = 2000
+_ENOUGH_ELEMENTS, _WIDE_GAP = 1100, 0.12
 """Refinement goes beyond this many triangles only while the bounds are further apart than this."""
 _NO_STRENGTH = 0.05
 """An upper bound on the factor on all loads, below which no refinement can save the slab."""
+_TRACE = 0.003
+"""Of the main bottom capacity: the least top capacity in a solve. With none, the lower bound's elements cannot twist at
+a free side, and show half the strength under a wheel there. The margins give this trace no credit."""
 _STRETCHES = ((1.0, 1.0), (0.7, 1.0), (1.0, 0.7))
 """Of the first mesh, and of those that are tried if it fails."""
 
@@ -122,7 +125,10 @@ class SlabMesh:
     def _actions(self, state: State, mesh: Mesh) -> Actions:
         from spanproof.structure.plate.analysis import Actions
 
-        return Actions(np.append(state.capacities, 0.0)[self._slots][mesh.zone], 0.0, self._pressures @ state.loads)
+        capacities = np.append(state.capacities, 0.0)[self._slots]
+        trace = np.minimum(_TRACE * capacities[:, 0], 0.1 * capacities[:, 1])
+        capacities[:, 2:] = np.maximum(capacities[:, 2:], trace[:, None])
+        return Actions(capacities[mesh.zone], 0.0, self._pressures @ state.loads)
 
     def _on_a_mesh(self, key: tuple[Any, ...], solve: Callable[[Mesh], T], given: Mesh | None = None) -> T:
         """A solver that fails on one mesh mostly succeeds on another."""
