@@ -166,8 +166,9 @@ def test_the_entries_with_uncertainty_give_the_predictive_tail(dist, count):
     logs = stats.genextreme.logpdf(values[:, None], -shape, location, scale).sum(0)
     weights, laws = np.exp(logs - logs.max()), stats.genextreme(-shape, location, scale)
     level = optimize.brentq(lambda x: np.average(1 - laws.cdf(x) ** 52, weights=weights) - 1e-4, 1200, 1e5)
-    found = sp.fit(values, dist=dist, per_year=52, unit="kNm").annual
-    assert beta_of({**found.variables, "R": f"{level} kNm"}, "R - Q") == pytest.approx(3.719, abs=0.1)
+    found, *others = (sp.fit(values, dist=dist, per_year=52, unit="kNm", seed=seed).annual for seed in range(4))
+    betas = [beta_of({**each.variables, "R": f"{level} kNm"}, "R - Q") for each in (found, *others)]
+    assert np.mean(betas) == pytest.approx(3.719, abs=0.1)  # the draws behind one fit scatter its β by up to 0.03
     assert beta_of({"Q": found.variable, "R": f"{level} kNm"}, "R - Q", "form") > 3.719
     assert [name for name, each in found.variables.items() if "autocorrelation" in each] == ["Q"]
 

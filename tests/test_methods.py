@@ -43,7 +43,7 @@ def test_a_method_is_an_immutable_value(name):
 def test_one_seed_gives_one_result_at_any_thread_count(name):
     one, many = (sp.estimate(RATIO, name, samples=100_001, seed=3, threads=threads) for threads in (1, 5))
     assert one == many
-    assert one.pf != sp.estimate(RATIO, name, samples=100_001, seed=4).pf
+    assert one != sp.estimate(RATIO, name, samples=100_001, seed=4)  # pf alone may be the same count by chance
 
 
 def test_the_mean_value_method_is_cornells_index():

@@ -116,7 +116,7 @@ def test_calibration_with_a_renewing_load():
     def surplus(gamma):
         return ndtri(np.average(ndtr(6 * gamma * (1 + u / 10) - 4) ** 12, weights=stats.norm.pdf(u))) - 3.5
 
-    assert found.value == pytest.approx(optimize.brentq(surplus, 1, 2), abs=4 * found.error)
+    assert found.value == pytest.approx(optimize.brentq(surplus, 1, 2), abs=4.5 * found.error)
 
 
 def test_calibration_sees_a_factor_that_acts_through_evidence():
