@@ -1,4 +1,4 @@
-"""python -m validation [PART ...]: all parts, or the named tables, `problems` or `coverage`."""
+"""python -m validation [PART ...]: all parts, or the named tables, `problems`, `coverage` or the second checker's."""
 
 import sys
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from validation import classes, factors, mechanisms, published, samples, slabs, sweeps, trials
 from validation.problems import HARD, PUBLIC
+from validation.second_checker import runs
 
 
 def tables(name, jobs):
@@ -44,7 +45,7 @@ def coverage():
 def main(wanted):
     modules = (published, factors, classes, samples, mechanisms, slabs, sweeps)
     parts = {name: tables(name, jobs) for module in modules for name, jobs in module.jobs().items()}
-    parts |= {"problems": problems(), "coverage": coverage()}
+    parts |= {"problems": problems(), "coverage": coverage()} | runs.parts()
     if unknown := set(wanted) - set(parts):
         raise SystemExit(f"No part {', '.join(unknown)}. There are: {', '.join(parts)}.")
     passed = failed = 0

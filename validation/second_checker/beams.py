@@ -5,17 +5,17 @@ import re
 import numpy as np
 
 from validation.second_checker import girder_loads, records, sharing
-from validation.second_checker.findings import FLOOR
 from validation.second_checker.girders import LAYERS, Girders, each_rule
 from validation.second_checker.shown import Shown
 
 KINDS = {"beam": ("sagging", "hogging"), "beam-shear": ("shear",)}
-PLACE = re.compile(r"girder (\d+), (sagging|hogging|shear)(?: in span (\d+))? at x = (\d+\.\d+)")
+PLACE = re.compile(r"girder (\d+), [^,;.]*?(sagging|hogging|shear)(?: and shear)?(?: in span (\d+))? at x = (\d+\.\d+)")
+SHIFT = re.compile(r"M [+−-] ([\d.]+) m × V")
 
 
 def compare(case, findings, models=None):
     checks = list(records.usable(findings, case.classify(models)))
-    shown = {check.model: case.shown(check.model) for check in checks}
+    shown = {check.model: case.shown(check.model) for check in checks if check.axles}
     named = [*shown.values(), *(axle.proves for check in checks for axle in check.axles)]
     girders = Girders(case, [float(x) for text in named for *_, x in PLACE.findall(text)])
     for check in checks:
@@ -26,46 +26,54 @@ def compare(case, findings, models=None):
         findings.factor(check, factors[kind].min(), place)
         if not check.axles:
             continue
+        depth = 0.0
         if check.model == "beam-shear":
-            depth = max(girders.table[LAYERS[sense]]["effective_depth"] for sense in girders.senses)
+            depth = min(girders.table[LAYERS[sense]]["effective_depth"] for sense in girders.senses)
             records.clearance(findings, check, girders.beam.supports, girders.slope, depth)
-        loadings = [girder_loads.proof(girders, check.axles, is_square) for is_square in {False, bool(girders.slope)}]
-        _credit(findings, girders, check, factors, loadings, Shown(shown[check.model], girders.design))
+        tests = [
+            girder_loads.proof(girders, check.axles, is_square, 2 * depth) for is_square in {False, bool(girders.slope)}
+        ]
+        _credit(findings, girders, check, tests, Shown(shown[check.model], girders.design))
         if check.proof_load_unknown_t:
-            _unknown(findings, girders, check, factors, loadings)
+            _unknown(findings, girders, check, tests)
 
 
-def _located(girders, factors, place):
-    """The girder, the kind, the sections that a rounded x may mean, and the rule that is worst for traffic there."""
+def _effects(girders, place, traffic, tests):
+    """What the traffic does at a named place, and what a tonne of proof load does there.
+
+    Both are under the rule of sharing that is worst for the traffic. Of a skew deck's load paths, the weaker counts.
+    """
     girder, kind, span, x = PLACE.match(place).groups()
-    girder, near = int(girder) - 1, abs(girders.x - float(x)) < 0.006
-    if span:
-        near &= girders.span == int(span) - 1
-    return girder, kind, near, factors[kind][girder][:, near].min(axis=1).argmin()
+    near = (abs(girders.x - float(x)) < 0.006) & (girders.span == int(span) - 1 if span else True)
+    shift = float(found[1]) if (found := SHIFT.search(place)) else 0.0
+    m, v = {"sagging": (1, shift), "hogging": (-1, shift), "shear": (0, 1)}[kind]
+
+    def effect(loading, rule):
+        worst = loading(int(girder) - 1, rule)
+        return max(np.dot((m, sign * v), worst(m, sign * v))[near].max() for sign in (1, -1))
+
+    rule = max(sharing.RULES, key=lambda rule: effect(traffic, rule))
+    return effect(traffic, rule), min(effect(test, rule) for test in tests)
 
 
-def _credit(findings, girders, check, factors, loadings, shown):
-    """A margin that makes a section too weak under the test is excused as far as it does the same under traffic."""
-    paths = [each_rule(girders, loading) for loading in loadings]
-    traffic = [(PLACE.match(place).group(), root) for place, root in shown.traffic()]
-    for place, credited in shown.tests():
-        girder, kind, near, rule = _located(girders, factors, place)
-        factor = factors[kind][girder, rule, near].min()
-        ours = min((root for other, root in traffic if place.startswith(other)), default=factor)
-        if min(factor, ours) > FLOOR and credited > 0:
-            breaking = max(path[kind][girder, rule, near].min() for path in paths)
-            detail = f"{place}: its margin is zero at {credited:.1f} t, and the printed axles need {breaking:.1f} t"
-            findings.ratio(f"{check.model} test", breaking / credited / max(factor / ours, 1), detail)
+def _credit(findings, girders, check, tests, shown):
+    """An excess is measured against the traffic's own effect, since a test hardly loads some places."""
+    traffic = girder_loads.traffic(girders, check.lane)
+    for place, credited in shown.credits():
+        whole, given = _effects(girders, place, traffic, tests)
+        excess = (credited - max(given, 0)) / max(given, whole / girders.design.vehicles[0].weight)
+        detail = f"{PLACE.match(place).group()} is credited with {credited:.2f} for a tonne, and gets {given:.2f}"
+        findings.ratio(f"{check.model} test", 1 + excess, detail)
 
 
-def _unknown(findings, girders, check, factors, loadings):
+def _unknown(findings, girders, check, tests):
     """At each place that the test is said to prove, it must do as much as the rare weights of both vehicles."""
     scales = [vehicle.rare_weight(check.target_beta) / vehicle.weight for vehicle in girders.design.vehicles]
-    rare = each_rule(girders, girder_loads.traffic(girders, check.lane, scales))
-    paths = [each_rule(girders, loading) for loading in loadings]
+    traffic = girder_loads.traffic(girders, check.lane, scales)
     for place in sorted({found.group() for axle in check.axles for found in PLACE.finditer(axle.proves)}):
-        girder, kind, near, rule = _located(girders, factors, place)
-        if (factor := rare[kind][girder, rule, near].min()) > FLOOR:
-            needed = max(path[kind][girder, rule, near].min() for path in paths) / factor
-            detail = f"{place}: {check.proof_load_unknown_t:.1f} t where {needed:.1f} t is needed"
-            findings.ratio(f"{check.model} unknown", needed / check.proof_load_unknown_t, detail)
+        if "bars" in place:  # The name does not say how much of the shear acts with the moment.
+            continue
+        rare, given = _effects(girders, place, traffic, tests)
+        needed = rare / max(given, 1e-9)
+        detail = f"{place}: {check.proof_load_unknown_t:.1f} t where {needed:.1f} t is needed"
+        findings.ratio(f"{check.model} unknown", needed / check.proof_load_unknown_t, detail)

@@ -76,7 +76,9 @@ def beam(seed):
         girders["support_bars"] = _bars(dice, top, 0.92 * depth, min(spans) * dice.between(0.2, 0.4))
     if dice.chance(0.8):
         legs = dice.between(0.7, 1.8) * 4.5 * moment / max(spans) / (2 * depth * design.steel) * 1e3
-        girders["stirrups"] = {"diameter": 12, "legs": 4, "spacing": round(4 * 113 / legs)}
+        girders["stirrups"] = {"diameter": round(math.sqrt(legs * 200 / math.pi), 1), "legs": 4, "spacing": 200}
+    else:
+        girders["web"] = round(min(1.2, 0.6 * float(np.diff(y).min())), 2)
     return case.changed(girders=girders, damage=[_girder_damage(dice, spans, girders) for _ in range(seed % 3)])
 
 

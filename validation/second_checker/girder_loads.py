@@ -43,8 +43,11 @@ def traffic(girders, lane=None, scales=(1, 1)):
     return loading
 
 
-def proof(girders, axles, is_square):
-    """For a proof load of one tonne. A wheel's load reaches a girder square to it, or parallel to the supports."""
+def proof(girders, axles, is_square, clear=0.0):
+    """For a proof load of one tonne. A wheel's load reaches a girder square to it, or parallel to the supports.
+
+    A load that reaches it within `clear` of a support bears straight on that, and does nothing.
+    """
     wheels = [(a.x + s * a.stagger / 2, a.y + s * a.track / 2, a.share / 2, a.position) for a in axles for s in (-1, 1)]
     x, y, shares, positions = np.transpose(wheels)
     forces = GRAVITY * shares[:, None] * (positions[:, None] == np.unique(positions))
@@ -52,7 +55,8 @@ def proof(girders, axles, is_square):
     @functools.cache
     def lines(girder):
         u = x - girders.slope * (girders.y[girder] if is_square else y)
-        return np.stack([girders.beam.effects(section, u) for section in girders.x], axis=1)
+        is_clear = abs(u[:, None] - girders.beam.supports).min(axis=1) >= clear - 0.01
+        return is_clear * np.stack([girders.beam.effects(section, u) for section in girders.x], axis=1)
 
     def loading(girder, rule):
         return functools.partial(_greatest, (lines(girder) * rule(girders.y, y)[girder]) @ forces)

@@ -22,8 +22,9 @@ def clearance(findings, check, supports, slope, depth):
 
 
 def _calculation(findings, check):
-    found = getattr(check, "calculation", None)
+    found = check.calculation
     if found is None:
+        findings.require(False, f"{check.model} has no calculation")
         return
     factor = max(0, (found.resistance - found.dead) / found.traffic) if found.traffic else 0
     holds = math.isclose(factor, check.capacity_factor, rel_tol=1e-3, abs_tol=1e-4)
@@ -31,7 +32,7 @@ def _calculation(findings, check):
 
 
 def _deck_loads(findings, check):
-    if not check.proof_load_t or not hasattr(check, "deck_loads_t"):
+    if not check.proof_load_t:
         return
     shares = np.array([axle.share for axle in check.axles]) * check.proof_load_t
     totals = np.bincount([axle.position - 1 for axle in check.axles], shares)

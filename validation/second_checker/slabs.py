@@ -48,9 +48,7 @@ def _breaking_load(slab, axles):
 
 def _credit(findings, slab, check, factor, breaking):
     """A model that makes the deck too weak under the test is excused as far as it does the same under traffic."""
-    shown = Shown(slab.case.shown("yield-lines" if check.model == "finite-elements" else check.model), slab.design)
-    if check.model == "finite-elements":
-        return
+    shown = Shown(slab.case.shown(check.model), slab.design)
     credited = min((load for _, load in shown.tests()), default=math.inf)
     caution = max(factor / min(root for _, root in shown.traffic()), 1)
     detail = f"its margin is zero at {credited:.1f} t, and the printed axles need {breaking:.1f} t"
