@@ -160,11 +160,11 @@ def _loads(model: BridgeModel, load_case: LoadCase, dead: str, traffic: str, let
             source=rules.traffic.source,
         )
         yield step(
-            name=f"Design load of vehicle {each.letter}, combination {traffic}, with the dynamic factor K_s",
+            name=f"Design load of vehicle {each.letter}, combination {traffic}",
             formula=f"Q_{each.letter} = K_FI·γ_Q·K_s·W_{each.letter}·g",
             numbers=f"{k_fi:g} × {factors[traffic].traffic:g} × {dynamic:.4g} × {vehicle.characteristic:.5g} × "
             f"{rules.traffic.gravity:g}",
             value=value,
             unit="kN",
-            source="" if each.is_slow or bridge.dynamic_factor else f"K_s: {rules.dynamic.source}",
+            source="" if each.is_slow or bridge.dynamic_factor else f"Dynamic factor: {rules.dynamic.source}",
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from spanproof.bridge.resistance.capacities import Capacity
 from spanproof.bridge.result import Step
@@ -31,8 +32,9 @@ def capacity_steps(
         "stirrups": _stirrups,
         "shear": _shear,
     }[capacity.kind](given | {"gamma_c": gamma_c}, value / si["z"])
-    scaled, unit = f" × {si['z']:g} (z)" if si["z"] != 1 else "", last.unit + ("/m" if is_slab else "")
+    scaled, unit = f" × {si['z']:g} (the factor z)" if si["z"] != 1 else "", last.unit + ("/m" if is_slab else "")
     about = f"{last.name}, {capacity.about}"
+    steps[:1] = [replace(first, name=f"{first.name}, {capacity.about}") for first in steps[:1]]
     return [*steps, _step(about, f"{name} = {last.formula}", last.numbers + scaled, value, unit, last.source)]
 
 
@@ -41,7 +43,7 @@ def _slab_moment(v: _Values, value: float) -> Iterator[Step]:
     omega = a_s * f_y / (1000 * d * f_c)
     if math.isclose(value, omega * (1 - omega / 2) * d * d * f_c / 1e3, rel_tol=1e-4, abs_tol=1e-9):
         numbers = f"{a_s:.5g} × {f_y:.4g} / (1000 × {d:.4g} × {f_c:.4g})"
-        yield _step("Mechanical ratio of the bars", "ω = A_s·f_yd / (b·d·f_cd)", numbers, omega, "")
+        yield _step("Mechanical ratio", "ω = A_s·f_yd / (b·d·f_cd)", numbers, omega, "")
         numbers = f"{omega:.4g} × (1 − {omega:.4g} / 2) × {d:.4g}² × {f_c:.4g} / 1000"
         yield _step("Yield moment", "ω·(1 − ω/2)·d²·f_cd", numbers, value, "kNm", "A rectangular stress block")
     else:
@@ -80,7 +82,14 @@ def _tie(v: _Values, value: float) -> Iterator[Step]:
     numbers = f"{v['As']:.5g} × {v['fy']:.4g} × {v['d']:.4g}"
     if "Ap" in v:
         numbers += f" + {v['Ap']:.5g} × {v['fp']:.4g} × {v['dp']:.4g}"
-    yield _step("Bars' force times z", "0.9·Σ A·f_d·d", f"0.9 × ({numbers}) / 10⁶", value, "kNm", f"{_EC2}, Eq. (6.18)")
+    yield _step(
+        "Bars' force times the lever arm",
+        "0.9·Σ A·f_d·d",
+        f"0.9 × ({numbers}) / 10⁶",
+        value,
+        "kNm",
+        f"{_EC2}, Eq. (6.18)",
+    )
 
 
 def _stirrups(v: _Values, value: float) -> Iterator[Step]:
@@ -110,10 +119,10 @@ def _shear(v: _Values, value: float) -> Iterator[Step]:
     ties, struts = a_sw * z * v["fy"] / 1e3, b * z * nu * f_cd / 1e3
     cot = math.sqrt(min(max(struts / max(ties, 1e-9) - 1, 1), 2.5**2))
     formula, numbers = (
-        "cot θ = √(b·ν·f_cd / (A_sw / s·f_yd) − 1), from 1 to 2.5",
+        "cot θ = √(b·ν·f_cd / ((A_sw / s)·f_yd) − 1), from 1 to 2.5",
         f"√({b:.4g} × {nu:.4g} × {f_cd:.4g} / ({a_sw:.4g} × {v['fy']:.4g}) − 1), from 1 to 2.5",
     )
-    yield _step("Angle of the struts, with ν = 0.6·(1 − f_ck / 250)", formula, numbers, cot, "", f"{_EC2}, 6.2.3")
+    yield _step("Angle of the struts", f"{formula}, with ν = 0.6·(1 − f_ck / 250)", numbers, cot, "", f"{_EC2}, 6.2.3")
     numbers = f"{a_sw:.4g} × {z:.4g} × {v['fy']:.4g} × {cot:.4g} / 1000"
     yield _step(
         "Stirrups, with z = 0.9·d", "V_Rd,s = (A_sw / s)·z·f_yd·cot θ", numbers, ties * cot, "kN", f"{_EC2}, Eq. (6.8)"

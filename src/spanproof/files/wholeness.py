@@ -1,10 +1,15 @@
 """Whether the parts of a saved result fit each other, which their types alone do not show."""
 
+from itertools import pairwise
+
 from spanproof.assessment.result import Assessment
 from spanproof.bridge.description.bridge_table import MODELS
-from spanproof.bridge.result import Classification, Plan
+from spanproof.bridge.result import Axle, Calculation, ClassCheck, Classification, Plan
 from spanproof.reliability.collapse import Collapse, Mechanism
 from spanproof.structure.plate import EDGES
+
+_LARGEST = 1e9
+"""Beyond any place in m, or load in t, that can be drawn."""
 
 
 def mismatch(result: Assessment | Classification | Collapse) -> str | None:
@@ -15,6 +20,10 @@ def mismatch(result: Assessment | Classification | Collapse) -> str | None:
         return None if _is_mesh(result.mechanism) else "edges, corners or triangles"
     if not _has_all_checks(result):
         return "checks, classes or vehicles"
+    if not all(map(_has_its_positions, result.checks)):
+        return "tests' positions and loads on the deck"
+    if not all(_is_whole_calculation(check, check.calculation) for check in result.checks if check.calculation):
+        return "calculations' steps, axles, sections or influence lines"
     is_drawable = _is_deck(result.plan) and all(_is_mesh(each.mechanism) for each in result.collapses.values())
     return None if is_drawable else "edges, corners or triangles"
 
@@ -51,6 +60,33 @@ def _has_all_checks(result: Classification) -> bool:
             for each in (*result.classes, *result.classes_by_model)
         )
         and all((each, result.collapse_vehicles.get(each), "finite-elements") in keys for each in result.collapses)
+    )
+
+
+def _figures(axles: tuple[Axle, ...]) -> list[float]:
+    return [x for axle in axles for x in (axle.x, axle.y, axle.track, axle.stagger, axle.share, axle.load_t or 0.0)]
+
+
+def _has_its_positions(check: ClassCheck) -> bool:
+    """Results of release 0.1.0 have no totals."""
+    count = len(check.deck_shares)
+    return (
+        len(check.deck_loads_t) in (0, count)
+        and (not count or all(1 <= axle.position <= count for axle in check.axles))
+        and all(abs(x) < _LARGEST for x in (*_figures(check.axles), *check.deck_shares, *check.deck_loads_t))
+    )
+
+
+def _is_whole_calculation(check: ClassCheck, found: Calculation) -> bool:
+    drawn = [x for points in (found.section, found.influence, found.yield_lines) for point in points for x in point]
+    return (
+        check.capacity_factor is not None
+        and any(step.part == "result" for step in found.steps)
+        and len(found.section) in (0, 2)
+        and len(found.influence) != 1
+        and all(before[0] <= after[0] + 1e-3 for before, after in pairwise(found.influence))
+        and all(axle.load_t is not None for axle in found.axles)
+        and all(abs(x) < _LARGEST for x in (*drawn, *_figures(found.axles)))
     )
 
 

@@ -13,6 +13,7 @@ from spanproof.report import numbers, tables
 from spanproof.report.blocks import Block, Bullets, Formula, Heading, Listing, Paragraph, Signatures
 from spanproof.report.findings import beam
 from spanproof.report.mathematics import equation
+from spanproof.report.opening import true_warnings
 from spanproof.report.tables import Table
 
 SIGNATURES = Signatures(
@@ -181,7 +182,7 @@ def warned(warnings: Sequence[str]) -> Iterator[Block]:
 
 def limits(result: Assessment) -> Iterator[Block]:
     stated = result.statement
-    yield from warned(result.warnings)
+    yield from warned(true_warnings(result.warnings))
     yield Heading("What was not assessed")
     beyond = ", except as the scenarios state them" * bool(result.scenarios)
     entries = {

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from spanproof.report.mathematics import Math
+from spanproof.report.symbols import Runs
 from spanproof.report.tables import Table
 
 
@@ -23,11 +24,13 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Verdict:
-    """The answer, boxed. `state` is the result's verdict, or 'none'."""
+    """The answer, boxed. `state` is the result's verdict, or 'none'. `caution` leads in the `warnings`."""
 
     state: str
     headline: str
     lines: Sequence[str]
+    caution: str = ""
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,26 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class WorkedStep:
+    """`value` has its unit."""
+
+    name: str
+    formula: Runs
+    numbers: Runs
+    value: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Steps:
+    """One part of a hand calculation. `note` explains its symbols."""
+
+    title: str
+    steps: Sequence[WorkedStep]
+    note: Runs
+
+
+@dataclass(frozen=True)
 class Listing:
     text: str
 
@@ -66,7 +89,7 @@ class Signatures:
     roles: Sequence[str]
 
 
-Block = Heading | Paragraph | Verdict | Bullets | Pictures | Formula | Listing | Signatures | Table
+Block = Heading | Paragraph | Verdict | Bullets | Pictures | Formula | Steps | Listing | Signatures | Table
 _AS_TYPED = (Formula, Listing, Pictures)
 
 

@@ -13,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from spanproof.errors import shorten
 
 BLUE, ORANGE, GREY, BLACK = "#0072B2", "#E69F00", "#666666", "#1a1a1a"  # blue and orange: Okabe and Ito's palette
+SECTION = "#D55E00"
 TESTED: dict[str, Any] = {"color": BLUE, "linewidth": 1.8}
 UNTESTED: dict[str, Any] = {"color": ORANGE, "linewidth": 1.8, "linestyle": (0, (4, 1.5))}
 TARGET: dict[str, Any] = {"color": BLACK, "linewidth": 1.1, "linestyle": (0, (1, 1.5))}

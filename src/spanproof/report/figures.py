@@ -27,8 +27,8 @@ def figure(
 
     `test` is the place in `result.tests` of the test that the figure is about.
 
-    A classification has deck, mechanism, classes and vehicles; `passage`, `vehicle` and `model` say of which checks.
-    A fit has probability and maxima.
+    A classification has deck, influence, test, mechanism, classes and vehicles; `passage`, `vehicle` and `model` say
+    of which checks. A fit has probability and maxima.
     """
     own = views(result)
     chosen = {"test": None if test == 0 else test, "passage": passage, "vehicle": vehicle, "model": model}

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from matplotlib.figure import Figure
 
 from spanproof.assessment.result import Assessment
-from spanproof.bridge.proof_layout import TEST_LOAD, TEST_POSITION
 from spanproof.reliability.collapse import Collapse
-from spanproof.report import numbers, scenarios, tables
+from spanproof.report import numbers, opening, scenarios, tables
 from spanproof.report.answer import (
     collapse_sentences,
     decision_sentences,
@@ -16,8 +15,9 @@ from spanproof.report.answer import (
     verdict_sentence,
     year_text,
 )
+from spanproof.report.assessment import deck_loads
 from spanproof.report.assessment.figures import draw
-from spanproof.report.blocks import Block, Heading, Paragraph, Pictures, Verdict
+from spanproof.report.blocks import Block, Heading, Paragraph, Pictures
 from spanproof.report.drawing import MOST_BARS, as_svg
 
 _MOST_TESTS = 4
@@ -36,18 +36,12 @@ def pictures(figures: Sequence[Figure | None], caption: str) -> Iterator[Block]:
         yield Pictures(images, caption, inches, narrow)
 
 
-def alert(warnings: Sequence[str]) -> Iterator[Block]:
-    if warnings:
-        count = f"are {len(warnings)} warnings" if len(warnings) > 1 else "is a warning"
-        yield Paragraph(f"There {count} on this result: read the section Warnings before relying on it.")
-
-
 def first_page(result: Assessment) -> Iterator[Block]:
     lines = [*sentences(result), *decision_sentences(result), *scenarios.sentences(result)[:2]]
-    yield Verdict(result.verdict or "none", verdict_sentence(result), lines)
-    yield from alert(result.warnings)
+    yield from opening.boxed(result, result.verdict or "none", verdict_sentence(result), lines)
     yield tables.tests(result)
-    yield from (Paragraph(warning) for warning in result.warnings if warning.startswith((TEST_LOAD, TEST_POSITION)))
+    yield from map(Paragraph, deck_loads.sentences(result))
+    yield from opening.overflow(result)
     given = "given that the structure has survived all earlier years and tests"
     if result.cumulative and result.target:
         caption = f"β over each run of {result.target.period} years, {given}."

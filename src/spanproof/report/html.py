@@ -5,10 +5,13 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from spanproof.assessment.result import Assessment
+from spanproof.bridge.result import Classification
 from spanproof.reliability.result import Estimate
 from spanproof.report import tables
 from spanproof.report.blocks import Block, Bullets, Document, Paragraph, as_data
 from spanproof.report.kinds import Result, views
+from spanproof.report.opening import lesser_warnings
 
 
 @cache
@@ -29,7 +32,8 @@ def page(document: Document) -> str:
 
 
 def for_notebook(result: Result | Estimate) -> str:
-    warnings = Bullets([f"Warning: {warning}" for warning in result.warnings])
+    unsaid = lesser_warnings(result) if isinstance(result, Assessment | Classification) else result.warnings
+    warnings = Bullets([f"Warning: {warning}" for warning in unsaid])
     blocks: list[Block]
     if isinstance(result, Estimate):
         found = [

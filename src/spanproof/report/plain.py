@@ -1,9 +1,21 @@
 """Tables and paragraphs as plain text."""
 
 from collections.abc import Iterable
+from textwrap import wrap
 
 from spanproof.errors import shorten
 from spanproof.report.tables import Table
+
+_WIDTH = 120
+
+
+def wrapped(text: str, indent: str = "") -> list[str]:
+    """No line breaks at a no-break space. An indented paragraph goes on further in."""
+    further = f"{indent}  " if indent else ""
+    found = wrap(
+        shorten(text, len(text)), _WIDTH, initial_indent=indent, subsequent_indent=further, break_on_hyphens=False
+    )
+    return [line.replace("\u00a0", " ") for line in found]
 
 
 def lines(table: Table) -> list[str]:

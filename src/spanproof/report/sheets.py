@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from spanproof.assessment.result import Assessment
-from spanproof.bridge.result import ClassCheck, Classification
+from spanproof.bridge.result import Axle, ClassCheck, Classification
 from spanproof.reliability.finding import Probability
 from spanproof.report import evidence, scenarios, stepping, worth
+from spanproof.report.assessment import deck_loads
+from spanproof.report.bridge.layouts import positions
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
@@ -22,11 +24,12 @@ def assessment_sheets(result: Assessment) -> Sheets:
     estimate, decision, unit = result.reliability, result.decision, result.load_unit
     facts = {key: getattr(result, key) for key in ("title", "verdict", "version", "seed", "input_sha256")}
     facts |= {"target_beta": result.target.beta, "target_period": result.target.period} if result.target else {}
+    facts |= {"rules": result.rules} if result.rules else {}
     years = zip(result.years, result.prior_years, strict=True)
     periods = zip(result.cumulative, result.prior_cumulative, strict=True)
     found: dict[str, Iterable[Row]] = {
         "summary": ({"name": key, "value": value} for key, value in facts.items()),
-        "warnings": ({"value": warning} for warning in result.warnings),
+        "warnings": _warnings(result),
         **evidence.sheets(result),
         **worth.sheets(result),
         **scenarios.sheets(result),
@@ -38,6 +41,7 @@ def assessment_sheets(result: Assessment) -> Sheets:
             for own, prior in periods
         ),
         "tests": ({"year": test.year, "load": test.load, "unit": unit, **_figures(test)} for test in result.tests),
+        **deck_loads.sheets(result),
         "curves": (
             {
                 "test": number,
@@ -83,20 +87,39 @@ def assessment_sheets(result: Assessment) -> Sheets:
 
 
 def classification_sheets(result: Classification) -> Sheets:
-    keys = ("title", "omission", "accepted_risk", "version", "seed", "cov", "input_sha256")
+    keys = ("title", "omission", "accepted_risk", "version", "seed", "cov", "input_sha256", "rules")
     found: dict[str, Iterable[Row]] = {
         "summary": ({"name": key, "value": getattr(result, key)} for key in keys),
-        "warnings": ({"value": warning} for warning in result.warnings),
+        "warnings": _warnings(result),
         **{
             key: (vars(each) | {"models": ", ".join(each.models)} for each in getattr(result, key))
             for key in ("classes", "classes_by_model")
         },
         "checks": map(_check, result.checks),
-        "axles": (
-            {"passage": check.passage, "vehicle": check.vehicle, "model": check.model, "part": axle.vehicle}
-            | {key: value for key, value in vars(axle).items() if key != "vehicle"}
+        "steps": (
+            _key(check) | {"where": check.calculation.where} | vars(step)
             for check in result.checks
-            for axle in check.axles
+            if check.calculation
+            for step in check.calculation.steps
+        ),
+        "positions": (
+            _key(check)
+            | {"position": each.axles[0].position, "proves": each.axles[0].proves, "proof_load_t": check.proof_load_t}
+            | {"deck_load_t": each.load_t, "deck_share": each.share}
+            for check in result.checks
+            for each in positions(check)
+        ),
+        "axles": (
+            _axle(check, axle) | {"proof_load_t": check.proof_load_t, "deck_load_t": each.load_t}
+            for check in result.checks
+            for each in positions(check)
+            for axle in each.axles
+        ),
+        "traffic_axles": (
+            {key: value for key, value in _axle(check, axle).items() if key not in ("position", "proves")}
+            for check in result.checks
+            if check.calculation
+            for axle in check.calculation.axles
         ),
         "vehicles": (
             vars(each) | {key: ", ".join(map(str, getattr(each, key))) for key in ("axles", "spacings")}
@@ -108,6 +131,19 @@ def classification_sheets(result: Classification) -> Sheets:
     return _filled(found)
 
 
+def _warnings(result: Assessment | Classification) -> list[Row]:
+    critical = result.critical_warnings
+    return [{"value": each} | ({"critical": each in critical} if critical else {}) for each in result.warnings]
+
+
+def _key(check: ClassCheck) -> Row:
+    return {"passage": check.passage, "vehicle": check.vehicle, "model": check.model}
+
+
+def _axle(check: ClassCheck, axle: Axle) -> Row:
+    return _key(check) | {"part": axle.vehicle} | {key: value for key, value in vars(axle).items() if key != "vehicle"}
+
+
 def _check(check: ClassCheck) -> Row:
     row: Row = {}
     for key, value in vars(check).items():
@@ -117,7 +153,7 @@ def _check(check: ClassCheck) -> Row:
             row |= _figures(value, "risk_") if value else dict.fromkeys(_figures(check, "risk_"))
         elif key not in ("axles", "yield_lines", "calculation", "deck_loads_t", "deck_shares"):
             row[key] = value
-    return dict.fromkeys(("passage", "vehicle", "model")) | row
+    return _key(check) | row
 
 
 def _filled(tables: dict[str, Iterable[Row]]) -> Sheets:

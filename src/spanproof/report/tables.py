@@ -15,7 +15,7 @@ _MOST_YEARS = 24
 
 @dataclass(frozen=True)
 class Table:
-    """`align` has a letter a column: l for left, r for right, w for left and wrapped."""
+    """`align` has a letter a column: l for left, r for right, w for left and wrapped, W for the same but wider."""
 
     title: str
     header: Sequence[str]

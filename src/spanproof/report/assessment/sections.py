@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from spanproof.assessment.result import Assessment
 from spanproof.report import basis, evidence, findings, scenarios, stepping, worth
+from spanproof.report.assessment import deck_loads
 from spanproof.report.blocks import Block
 
 SECTIONS: tuple[Callable[[Assessment], Iterator[Block]], ...] = (
@@ -11,6 +12,7 @@ SECTIONS: tuple[Callable[[Assessment], Iterator[Block]], ...] = (
     scenarios.section,
     evidence.section,
     findings.proof_loads,
+    deck_loads.section,
     lambda result: stepping.step_section(result, result.steps, result.stopping),
     findings.slab,
     findings.sensitivities,

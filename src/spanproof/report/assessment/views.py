@@ -8,10 +8,12 @@ from spanproof.assessment.result import Assessment
 from spanproof.errors import InputError, shorten, whole_number
 from spanproof.report import evidence, scenarios, stepping, tables, worth
 from spanproof.report.answer import decision_sentences, sentences, verdict_sentence
+from spanproof.report.assessment import deck_loads
 from spanproof.report.assessment.figures import DRAWN_BY, draw
 from spanproof.report.blocks import Block, Document, Paragraph
 from spanproof.report.document import titled
-from spanproof.report.plain import joined, lines
+from spanproof.report.opening import opening_lines
+from spanproof.report.plain import joined, lines, wrapped
 from spanproof.report.sheets import Sheets, assessment_sheets
 from spanproof.report.tables import Table
 
@@ -41,12 +43,16 @@ def _answer(result: Assessment) -> list[str]:
 
 
 def summary(result: Assessment) -> str:
-    opening = [shorten(result.title, 200), *_answer(result), worth.sentence(result), *scenarios.sentences(result)]
-    return joined([opening, *map(lines, _tables(result)), tables.method_sentences(result)])
+    of_bridge = [line for text in (*opening_lines(result), *deck_loads.sentences(result)) for line in wrapped(text)]
+    opening = [shorten(result.title, 200), *_answer(result), *of_bridge, worth.sentence(result)]
+    opening += scenarios.sentences(result)
+    return joined([opening, *map(lines, _tables(result)), deck_loads.lines(result), tables.method_sentences(result)])
 
 
 def notebook(result: Assessment) -> list[Block]:
-    return [Paragraph(result.title), Paragraph(" ".join(_answer(result))), *_tables(result)]
+    opening = map(Paragraph, [result.title, " ".join(_answer(result)), *opening_lines(result)])
+    layout = list(deck_loads.section(result)) or map(Paragraph, deck_loads.sentences(result))
+    return [*opening, *_tables(result), *layout]
 
 
 def document(result: Assessment) -> Document:

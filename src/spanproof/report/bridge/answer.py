@@ -119,12 +119,17 @@ def _bound(risk: float) -> str:
     return text if text.startswith("<") else f"≤ {text}"
 
 
-def _permit(rows: Rows, accepted: float) -> list[str]:
+def _permit(rows: Rows, accepted: float) -> list[list[str]]:
+    """Of one passage. Each test has a row of its own, and so has their risk."""
     factors, reliability = _against_factors(rows), _against_reliability(rows)
-    loads = [f"{words.load(row.proof_load_t, row)} t for {failure(row)}" for row in rows if row.proof_load_t]
-    planned = f"{listed(loads)}, risk {_bound(total_risk(rows))}" if loads else "not needed"
-    test = _against_test(rows, accepted) or planned
-    return [words.passage(rows), factors or "passes", reliability or "passes", test]
+    tests = [row for row in rows if row.proof_load_t]
+    loads = [f"{words.load(row.proof_load_t, row)} t for {failure(row)}{words.on_deck(row)}" for row in tests]
+    planned = [*loads, f"risk {_bound(total_risk(rows))}"] if loads else ["not needed"]
+    first, *more = [obstacle] if (obstacle := _against_test(rows, accepted)) else planned
+    return [
+        [words.passage(rows), factors or "passes", reliability or "passes", first],
+        *(["", "", "", x] for x in more),
+    ]
 
 
 def _blind(row: ClassCheck) -> str:
@@ -160,7 +165,7 @@ def answer(result: Classification) -> Iterator[Paragraph | Table]:
     note = f"{_checked(result) if result.classes else 'No class was checked.'} {words.lanes(result)}"
     yield Paragraph(note.strip())
     for name, rows in grouped(own(governing(result)), "vehicle").items():
-        cells = [_permit(each, result.accepted_risk) for each in grouped(rows, "passage").values()]
+        cells = [row for each in grouped(rows, "passage").values() for row in _permit(each, result.accepted_risk)]
         yield Table(f"{name}, by {by}", _routes(result), cells, "llll")
 
 

@@ -1,5 +1,6 @@
-"""The deck from above and to scale, with the vehicles of one check and its mechanism."""
+"""The deck from above and to scale, with the traffic of one check or with the axles of its test."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from spanproof.bridge.result import ClassCheck, Classification, Pairs, Plan
+from spanproof.bridge.result import Axle, ClassCheck, Classification, Lines, Pairs, Plan
 from spanproof.reliability.collapse import Mechanism
-from spanproof.report.drawing import BLACK, BLUE, FONT, GREY, new_axes
+from spanproof.report.drawing import BLACK, BLUE, FONT, GREY, SECTION, new_axes
 from spanproof.report.slab_plot import deflected, framed, hinged, supported
 
 _WIDE, _TALLEST = 1.3, 2.6
@@ -31,9 +32,7 @@ class _View:
     def __call__(self, points: Pairs) -> Pairs:
         return tuple((y, x) for x, y in points) if self.is_turned else points
 
-    def lines(
-        self, lines: tuple[tuple[float, float, float, float, float], ...]
-    ) -> tuple[tuple[float, float, float, float, float], ...]:
+    def lines(self, lines: Lines) -> Lines:
         return tuple((y0, x0, y1, x1, sign) for x0, y0, x1, y1, sign in lines) if self.is_turned else lines
 
     def across(self, y: float) -> Pairs:
@@ -94,10 +93,10 @@ def _girders(axes: Axes, view: _View) -> list[Artist]:
     return list(keys.values())
 
 
-def _vehicles(axes: Axes, view: _View, row: ClassCheck) -> list[Artist]:
+def _vehicles(axes: Axes, view: _View, axles: Sequence[Axle]) -> list[Artist]:
     keys: dict[str, Artist] = {}
     long, wide = (size / 2 for size in view.plan.wheel)
-    for axle in (axle for axle in row.axles if axle.position == 1):
+    for axle in axles:
         wheels = tuple((axle.x + side * axle.stagger, axle.y + side * axle.track) for side in (-0.5, 0.5))
         axes.plot(*zip(*view(wheels), strict=True), color=BLACK, linewidth=0.5, zorder=5)
         for x, y in wheels:
@@ -107,13 +106,49 @@ def _vehicles(axes: Axes, view: _View, row: ClassCheck) -> list[Artist]:
     return list(keys.values())
 
 
+def _section(axes: Axes, view: _View, ends: Pairs) -> list[Artist]:
+    """With a ring, since the section of a web is only a few points long."""
+    if not ends:
+        return []
+    axes.plot(
+        *np.mean(view(ends), axis=0), "o", markersize=15, mfc="none", mec=SECTION, mew=1.1, zorder=7, clip_on=False
+    )
+    line = zip(*view(ends), strict=True)
+    return [*axes.plot(*line, color=SECTION, linewidth=2.4, solid_capstyle="butt", label="Section checked", zorder=7)]
+
+
 def _turned(shape: Mechanism, view: _View) -> Mechanism:
     return replace(shape, outline=view(shape.outline), nodes=view(shape.nodes), hinges=view.lines(shape.hinges))
 
 
-def deck(result: Classification, row: ClassCheck, shape: Mechanism | None = None) -> Figure:
-    """With the check's own yield lines, or else with the finite elements' `shape`."""
-    view, plan = _View(result.plan), result.plan
+def mesh_of(result: Classification, row: ClassCheck) -> Mechanism | None:
+    """The finite elements' mechanism, if the result holds that of this check."""
+    is_own = row.model == "finite-elements" and result.collapse_vehicles.get(row.passage) == row.vehicle
+    return result.collapses[row.passage].mechanism if is_own and row.passage in result.collapses else None
+
+
+def check_deck(result: Classification, row: ClassCheck) -> Figure:
+    """The traffic at its worst, and the section or the mechanism. A check without a calculation shows its test."""
+    shape = mesh_of(result, row)
+    if (found := row.calculation) is None:
+        return _deck(result.plan, _first_position(row), row.yield_lines, shape=shape)
+    return _deck(result.plan, found.axles, found.yield_lines, found.section, shape)
+
+
+def proof_deck(result: Classification, row: ClassCheck) -> Figure:
+    """The first position of the check's test."""
+    return _deck(result.plan, _first_position(row), row.yield_lines)
+
+
+def _first_position(row: ClassCheck) -> list[Axle]:
+    return [axle for axle in row.axles if axle.position == 1]
+
+
+def _deck(
+    plan: Plan, axles: Sequence[Axle], lines: Lines, section: Pairs = (), shape: Mechanism | None = None
+) -> Figure:
+    """The finite elements' `shape` takes the place of the yield `lines`."""
+    view = _View(plan)
     outline = view(plan.outline)
     width, height = np.ptp(outline, axis=0)
     labels = ("x along the road, m", "y across the road, m")[:: -1 if view.is_turned else 1]
@@ -123,9 +158,9 @@ def deck(result: Classification, row: ClassCheck, shape: Mechanism | None = None
     if shape:
         keys = deflected(figure, axes, _turned(shape, view))
     else:
-        keys = [*hinged(axes, view.lines(row.yield_lines)), *supported(axes, outline, ("free", plan.supports) * 2)]
-    keys += _girders(axes, view)
-    framed(figure, axes, outline, [*keys, *_road(axes, view, shape is None), *_vehicles(axes, view, row)], is_beside)
+        keys = [*hinged(axes, view.lines(lines)), *supported(axes, outline, ("free", plan.supports) * 2)]
+    keys += [*_girders(axes, view), *_road(axes, view, shape is None), *_vehicles(axes, view, axles)]
+    framed(figure, axes, outline, [*keys, *_section(axes, view, section)], is_beside)
     room = 0.22 * height / tall
     if view.is_turned:
         axes.set_ylim(axes.get_ylim()[1], min(axes.get_ylim()[0], min(y for _, y in outline) - room))

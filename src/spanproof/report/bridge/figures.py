@@ -4,29 +4,20 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from spanproof.bridge.result import ClassCheck, Classification
+from spanproof.bridge.result import Classification
 from spanproof.errors import InputError, shorten, suggest
 from spanproof.report.bridge import plots
-from spanproof.report.bridge.deck_plot import deck
-from spanproof.report.bridge.rows import Rows, distinct, grouped, nearest_to_limit
+from spanproof.report.bridge.deck_plot import check_deck, mesh_of, proof_deck
+from spanproof.report.bridge.influence_plot import influence
+from spanproof.report.bridge.rows import Rows, deciding, distinct
 
-
-def _weakest(rows: Rows) -> ClassCheck:
-    return min(rows, key=lambda row: row.capacity_factor or 0)
-
-
-def to_draw(rows: Rows) -> ClassCheck:
-    """Of one passage: the check nearest to its limit, by the most exact model that has yield lines if any has."""
-    if rows[0].model.startswith("beam"):
-        return nearest_to_limit([_weakest(own) for own in grouped(rows, "vehicle").values()])
-    model = (distinct((row for row in rows if row.yield_lines), "model") or [rows[0].model])[-1]
-    return nearest_to_limit([row for row in rows if row.model == model])
-
-
-def meshed(result: Classification, rows: Rows) -> list[ClassCheck]:
-    """Those whose finite elements' mechanism the result holds."""
-    kept = {(passage, result.collapse_vehicles[passage], "finite-elements") for passage in result.collapses}
-    return [row for row in rows if (row.passage, row.vehicle, row.model) in kept]
+_NEEDS = {
+    "classes": "[bridge.bars]",
+    "influence": "a calculation by the strip, for shear or for girders. Choose such a check with model",
+    "mechanism": "the finite elements, and the vehicle that collapse_vehicles names. The figure 'deck' has the yield "
+    "lines of any check",
+    "test": "a check with a test's axles",
+}
 
 
 def named(result: Classification, name: str, chosen: Mapping[str, object]) -> Figure:
@@ -38,19 +29,23 @@ def named(result: Classification, name: str, chosen: Mapping[str, object]) -> Fi
                 raise InputError(f"'{shorten(str(value))}' was not checked. {suggest(str(value), known)}", (field,))
             rows = [row for row in rows if getattr(row, field) == str(value)]
     rows = [row for row in rows if row.passage == rows[0].passage]
-    if name == "deck":
-        return deck(result, to_draw(rows))
     if name == "vehicles":
         return plots.vehicles(
             [each for each in result.vehicles if chosen["vehicle"] is None or each.name == rows[0].vehicle]
         )
+    if drawn := _of_checks(result, name, rows):
+        return drawn
+    raise InputError(f"this result holds nothing for the figure '{name}', which needs {_NEEDS[name]}.")
+
+
+def _of_checks(result: Classification, name: str, rows: Rows) -> Figure | None:
+    row = deciding(rows)[0]
+    if name == "deck":
+        return check_deck(result, row)
+    if name == "influence":
+        return influence(result.plan, row.calculation) if row.calculation else None
+    if name == "test":
+        return proof_deck(result, row) if row.axles else None
     if name == "classes":
-        if drawn := plots.classes(rows):
-            return drawn
-        raise InputError("this result holds nothing for the figure 'classes', which needs [bridge.bars].")
-    if found := meshed(result, rows):
-        return deck(result, found[0], result.collapses[found[0].passage].mechanism)
-    raise InputError(
-        "this result holds nothing for the figure 'mechanism', which needs the finite elements, and the vehicle "
-        "that collapse_vehicles names. The figure 'deck' has the yield lines of any check."
-    )
+        return plots.classes(rows)
+    return next((check_deck(result, row) for row in rows if mesh_of(result, row)), None)

@@ -67,9 +67,31 @@ def first_tests(result: Classification) -> list[ClassCheck]:
     return [row for row in found if row.proof_load_t]
 
 
-def nearest_to_limit(rows: Rows) -> ClassCheck:
-    """By the capacity factor; the heaviest vehicle where there is none."""
-    rated = [row for row in rows if row.capacity_factor is not None]
-    if rated:
-        return min(rated, key=lambda row: abs((row.capacity_factor or 0) - 1))
-    return max(rows, key=lambda row: row.proof_load_unknown_t or 0)
+def _fails(row: ClassCheck) -> bool:
+    """By partial factors, or by reliability where there is no capacity factor."""
+    return row.verdict != "sufficient" if row.capacity_factor is None else row.capacity_factor < 1
+
+
+def _weakest(rows: Rows) -> ClassCheck:
+    """Of one vehicle. A check whose capacity factor is missing may be the weakest, so it comes first."""
+
+    def reserve(row: ClassCheck) -> tuple[float, bool, float]:
+        return row.capacity_factor or 0.0, not _fails(row), -(row.z or row.proof_load_t or 0.0)
+
+    return min(rows, key=reserve)
+
+
+def deciding(rows: Rows) -> list[ClassCheck]:
+    """The check that governs, for the class that decides each passage and then for each own vehicle in each.
+
+    The lightest class that fails decides, or else the heaviest. With unknown reinforcement it is the heaviest.
+    """
+    models = governing_models(row.model for row in rows)
+    rows, found = [row for row in rows if row.model in models], []
+    for each in grouped(classed(rows), "passage").values():
+        ranked = sorted(each, key=lambda row: row.vehicle_class or 0)
+        failing = (row for row in ranked if _fails(row) and not row.model.startswith("unknown"))
+        found.append(_weakest(grouped(each, "vehicle")[next(failing, ranked[-1]).vehicle]))
+    for each in grouped(own(rows), "vehicle").values():
+        found += map(_weakest, grouped(each, "passage").values())
+    return found

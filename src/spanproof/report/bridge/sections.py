@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from spanproof.bridge.result import ClassCheck, Classification
-from spanproof.report import basis
+from spanproof.bridge.result import Classification
+from spanproof.report import basis, opening
 from spanproof.report.blocks import Block, Bullets, Heading, Paragraph, Verdict
-from spanproof.report.bridge import layouts, plots, tables, words
+from spanproof.report.bridge import hand_calculation, layouts, plots, tables, words
 from spanproof.report.bridge.answer import answer, sentences
-from spanproof.report.bridge.deck_plot import deck
-from spanproof.report.bridge.figures import meshed, to_draw
-from spanproof.report.bridge.rows import distinct, first_tests, governing, grouped, is_blind, tests
-from spanproof.report.findings import alert, pictures
+from spanproof.report.bridge.deck_plot import proof_deck
+from spanproof.report.bridge.rows import distinct, failure, first_tests, governing, grouped, is_blind, tests
+from spanproof.report.findings import pictures
 from spanproof.report.tables import Table
 
 _MOST_TESTS, _MOST_VEHICLES = 4, 20
@@ -20,17 +19,10 @@ def first_page(result: Classification) -> Iterator[Block]:
     headline, *more = sentences(result)
     if result.omission:
         yield Verdict("insufficient", result.omission, [])
-    yield Verdict("none", headline, more)
-    yield from alert(result.warnings)
+    yield from opening.boxed(result, "none", headline, more)
     yield from answer(result)
+    yield from opening.overflow(result)
     yield tables.by_model(result)
-
-
-def _caption(row: ClassCheck) -> str:
-    beside = f", with class {row.vehicle_b} as vehicle B" * bool(row.vehicle_b)
-    factor = f" The capacity factor is {words.capacity(row.capacity_factor)}." * (row.capacity_factor is not None)
-    where = f" It is least for {row.mechanism}." * bool(factor and row.model.startswith("beam"))
-    return f"{words.crossing(row)}{beside}, by {words.models([row.model])}.{factor}{where}"
 
 
 def passages(result: Classification) -> Iterator[Block]:
@@ -45,13 +37,6 @@ def passages(result: Classification) -> Iterator[Block]:
         yield table
         if is_first:
             yield Paragraph(tables.legend(result), is_note=True)
-        row = to_draw(rows)
-        about = "The mechanism" if row.yield_lines else "The vehicles' places"
-        yield from pictures([deck(result, row)], f"{about} for {_caption(row)}")
-        for row in meshed(result, rows):
-            upper = words.demand(row.capacity_factor_upper)
-            caption = f"The mechanism for {_caption(row)} That is the lower bound; the upper is {upper}."
-            yield from pictures([deck(result, row, result.collapses[passage].mechanism)], caption)
 
 
 def proof_loads(result: Classification) -> Iterator[Block]:
@@ -61,23 +46,25 @@ def proof_loads(result: Classification) -> Iterator[Block]:
         yield Paragraph(layouts.without_tests(result))
         return
     by = "" if is_blind(result) else f"These are the tests by {words.models(distinct(governing(result), 'model'))}. "
-    yield Paragraph(f"{by}{layouts.preface(result)} Loads are rounded up.")
-    if result.plan.girders:
+    listed = layouts.in_report(result)
+    drawn = (first_tests(result) or listed)[:_MOST_TESTS]
+    yield Paragraph(f"{by}{layouts.preface(result, listed)} Loads are rounded up.")
+    yield layouts.overview(result)
+    if len(listed) < len(planned):
         note = (
-            "The figures show the first position. The tables are for the next class and your own vehicles; for "
-            "another, ask for it alone."
+            f"The axles of {len(listed)} of these {len(planned)} tests follow. The JSON result and the spreadsheet "
+            "have those of all. To get another test here, ask for it alone with --passage and --vehicle."
         )
         yield Paragraph(note, is_note=True)
-    elif not is_blind(result):
-        note = "Each test is for its own vehicle and passage. The axles of all other checks are in the JSON result."
-        yield Paragraph(note, is_note=True)
-    for row in first_tests(result)[:_MOST_TESTS]:
-        yield from pictures([deck(result, row)], f"{layouts.heading(result, row)}.")
-    if result.plan.girders:
-        yield from (layouts.positions(result, row) for row in first_tests(result) or planned[:_MOST_TESTS])
-        return
-    for rows in grouped(planned, "passage").values():
-        yield layouts.table(result, rows)
+    for row in listed:
+        yield layouts.table(result, row)
+        if row.axles and any(row is each for each in drawn):
+            caption = (
+                f"The test for {words.crossing(row)}, in {failure(row)}: position 1 of {len(layouts.positions(row))}."
+            )
+            if row.yield_lines:
+                caption += " The yield lines are those under these axles."
+            yield from pictures([proof_deck(result, row)], caption)
 
 
 def grounds(result: Classification) -> Iterator[Block]:
@@ -121,6 +108,7 @@ def repetition(result: Classification) -> Iterator[Block]:
 SECTIONS: tuple[Callable[[Classification], Iterator[Block]], ...] = (
     first_page,
     passages,
+    hand_calculation.section,
     proof_loads,
     grounds,
     limits,

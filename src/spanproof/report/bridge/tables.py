@@ -9,6 +9,8 @@ from spanproof.report.bridge import words
 from spanproof.report.bridge.rows import Rows, distinct, failure, grouped, is_blind
 from spanproof.report.tables import Table
 
+UNKNOWN = "Resistance unknown, t"
+
 
 def by_model(result: Classification) -> Table:
     """Empty where it would repeat the answer."""
@@ -44,7 +46,7 @@ _COLUMNS: tuple[tuple[str, str, Callable[[ClassCheck], str]], ...] = (
     ("Proof, t", "r", lambda row: words.load(row.proof_load_t, row)),
     ("η", "r", lambda row: words.demand(row.proof_factor)),
     ("Risk", "r", words.risk),
-    ("Blind, t", "r", lambda row: words.load(row.proof_load_unknown_t, row)),
+    (UNKNOWN, "r", lambda row: words.load(row.proof_load_unknown_t, row)),
     ("η", "r", lambda row: words.demand(row.proof_factor_unknown)),
 )
 
@@ -74,7 +76,8 @@ def legend(result: Classification) -> str:
         "under the dead load. z is the factor on all capacities that would just meet them. β is for one year, "
         "untested, ± its 95 % sampling error. Proof is the whole weight of vehicle A in the test that brings β to "
         "the target, η that over the characteristic weight with its dynamic factor, and Risk the probability of "
-        "failing in the test. Blind is the proof load without any knowledge of the resistance"
+        "failing in the test. Under Resistance unknown stands the proof load that is needed if nothing is known of the "
+        "resistance"
         + (f"; it also needs a load on the whole deck, of {listed(pressures)}" if pressures else "")
         + ". Factor and β are rounded down; z, loads and risks up."
     )

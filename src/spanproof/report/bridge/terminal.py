@@ -1,50 +1,49 @@
 """A classification as plain text: the answer first, then the checks and the tests."""
 
 from collections.abc import Iterator
-from textwrap import wrap
+from dataclasses import replace
 
 from spanproof.bridge.result import Classification
 from spanproof.errors import shorten
 from spanproof.report.bridge import layouts, tables
 from spanproof.report.bridge.answer import answer, sentences
 from spanproof.report.bridge.rows import first_tests, is_blind, tests
-from spanproof.report.plain import joined, lines
+from spanproof.report.opening import opening_lines
+from spanproof.report.plain import joined, lines, wrapped
+from spanproof.report.positions import position_lines
 from spanproof.report.tables import Table
-
-_WIDTH = 120
-
-
-def _wrapped(text: str, indent: str = "") -> list[str]:
-    found = wrap(
-        shorten(text, len(text)), _WIDTH, initial_indent=indent, subsequent_indent=2 * indent, break_on_hyphens=False
-    )
-    return [line.replace("\u00a0", " ") for line in found]
 
 
 def _tests(result: Classification) -> Iterator[list[str]]:
     if not tests(result):
-        yield _wrapped(layouts.without_tests(result))
+        yield wrapped(layouts.without_tests(result))
     elif shown := first_tests(result):
-        yield _wrapped(f"Axles to put on the deck. {layouts.preface(result)}")
+        yield wrapped(f"Axles to put on the deck. {layouts.preface(result, shown)}")
         for row in shown:
-            placed = (line for text in layouts.placings(result, row) for line in _wrapped(text, "  "))
-            yield [*_wrapped(layouts.heading(result, row)), *placed]
+            yield [*wrapped(layouts.heading(result, row)), *position_lines(layouts.positions(row), is_blind(result))]
+
+
+def _narrow(table: Table) -> Table:
+    """With the longest heading of the checks on two lines."""
+    above = ["Resistance" if name == tables.UNKNOWN else "" for name in table.header]
+    below = [name.removeprefix("Resistance ") for name in table.header]
+    return replace(table, header=above, rows=[below, *table.rows])
 
 
 def classification_summary(result: Classification) -> str:
-    opening = [shorten(result.title, 200), result.omission or "", *sentences(result)]
-    shown = [*answer(result), tables.by_model(result), *tables.checks(result)]
-    tested = "all tests" if is_blind(result) else "the tests by the governing models"
+    opening = [shorten(result.title, 200), result.omission or "", *sentences(result), *opening_lines(result)]
+    shown = [*answer(result), tables.by_model(result), *map(_narrow, tables.checks(result))]
+    worked = "" if is_blind(result) else "the governing calculations, "
     closing = (
-        f"Seed {result.seed}. --report FILE.pdf has the basis, the assumptions and the axles of "
-        f"{'the tests above' if result.plan.girders else tested}; --json has those of every check."
+        f"Seed {result.seed}. --report FILE.pdf has {worked}the basis, the assumptions and the tests; --json has the "
+        "axles of every check."
     )
     return joined(
         [
-            [line for text in opening for line in _wrapped(text)],
-            *(lines(each) * bool(each.rows) if isinstance(each, Table) else _wrapped(each.text) for each in shown),
-            [] if is_blind(result) else _wrapped(tables.legend(result)),
+            [line for text in opening for line in wrapped(text)],
+            *(lines(each) * bool(each.rows) if isinstance(each, Table) else wrapped(each.text) for each in shown),
+            [] if is_blind(result) else wrapped(tables.legend(result)),
             *_tests(result),
-            _wrapped(closing),
+            wrapped(closing),
         ]
     )

@@ -10,12 +10,13 @@ from spanproof.report.bridge.answer import answer, sentences
 from spanproof.report.bridge.tables import checks
 from spanproof.report.bridge.terminal import classification_summary
 from spanproof.report.document import titled
+from spanproof.report.opening import opening_lines
 from spanproof.report.sheets import Sheets, classification_sheets
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FIGURES = ("deck", "mechanism", "classes", "vehicles")
+FIGURES = ("deck", "influence", "test", "mechanism", "classes", "vehicles")
 
 
 def summary(result: Classification) -> str:
@@ -23,7 +24,7 @@ def summary(result: Classification) -> str:
 
 
 def notebook(result: Classification) -> list[Block]:
-    opening = map(Paragraph, filter(None, [result.title, result.omission, *sentences(result)]))
+    opening = map(Paragraph, filter(None, [result.title, result.omission, *sentences(result), *opening_lines(result)]))
     return [*opening, *answer(result), *checks(result)]
 
 

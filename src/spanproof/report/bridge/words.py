@@ -1,5 +1,6 @@
 """The names and figures of a check as text. Every figure is rounded to its safe side."""
 
+import math
 from collections.abc import Iterable
 
 from spanproof.bridge.result import ClassCheck, Classification
@@ -8,6 +9,7 @@ from spanproof.report import numbers
 from spanproof.report.answer import listed
 from spanproof.report.bridge.rows import Rows
 from spanproof.report.numbers import NOTHING, directed
+from spanproof.report.positions import total_range
 
 UNTRUSTED = "not trusted"
 
@@ -39,8 +41,10 @@ def lanes(result: Classification) -> str:
     return " ".join("Lane {} is from y = {:g} to {:g} m.".format(n, *result.plan.lanes[n - 1]) for n in used)
 
 
-def capacity(value: float | None) -> str:
-    return NOTHING if value is None else directed(value, 2, up=False)
+def capacity(value: float | None, decimals: int = 2) -> str:
+    if value is None:
+        return NOTHING
+    return directed(value, decimals, up=False) if math.isfinite(value) else "∞"
 
 
 def demand(value: float | None) -> str:
@@ -63,6 +67,11 @@ def load(tonnes: float | None, row: ClassCheck) -> str:
     if tonnes is None:
         return UNTRUSTED if row.error else "none serves"
     return directed(tonnes, 1, up=True) if tonnes else "not needed"
+
+
+def on_deck(row: ClassCheck) -> str:
+    """What follows a proof load. Results of release 0.1.0 lack it."""
+    return f" ({total_range(row.deck_loads_t)} on the deck)" if row.deck_loads_t else ""
 
 
 def share(value: float) -> str:

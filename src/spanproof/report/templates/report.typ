@@ -30,25 +30,57 @@
   block(width: 100%, above: 1.4em, below: 1.4em, inset: 11pt, fill: colour.lighten(92%), stroke: (left: 4pt + colour), {
     text(size: 13pt, weight: "bold", breakable(part.headline))
     for line in part.lines { parbreak(); breakable(line) }
+    if part.caution != "" {
+      block(sticky: part.warnings.len() > 0, strong(part.caution))
+      list(..part.warnings.map(breakable))
+    }
   })
 }
 
-#let listed(part) = block(above: 1.3em, below: 0.9em, breakable: part.rows.len() > 26, {
+#let listed(part) = block(above: 1.3em, below: 0.9em, breakable: part.rows.len() > if "W" in part.align { 4 } else { 26 }, {
   set text(size: 9.5pt, number-width: "tabular")
   if part.title != "" { block(sticky: true, below: 0.6em, strong(breakable(part.title))) }
-  let is-dense = part.header.len() > 7
+  let is-dense = part.header.len() > 7 or "W" in part.align
   set text(size: 8.5pt) if is-dense
   let sides = part.align.clusters()
   table(
-    columns: sides.map(side => if side == "w" { 1fr } else { auto }),
+    columns: sides.map(side => (w: 1fr, W: 1.9fr).at(side, default: auto)),
     align: sides.map(side => if side == "r" { right } else { left }),
     inset: if is-dense { (x: 3.5pt, y: 2.6pt) } else { (x: 6pt, y: 3.4pt) },
     stroke: none,
     fill: (_, row) => if row > 0 and calc.even(row) { luma(246) },
     table.header(table.hline(stroke: 0.7pt), ..part.header.map(strong), table.hline(stroke: 0.4pt)),
-    ..part.rows.flatten().map(breakable.with(run: 18)),
+    ..part.rows.flatten().map(cell => table.cell(
+      breakable: "W" not in part.align, breakable(cell, run: if "W" in part.align { 34 } else { 18 }),
+    )),
     table.hline(stroke: 0.7pt),
   )
+})
+
+#let typeset(runs) = for (words, level) in runs {
+  if level == "base" { breakable(words, run: 60) }
+  if level == "sub" { sub(typographic: false, size: 0.72em, baseline: 0.22em, words) }
+  if level == "sup" { super(typographic: false, size: 0.72em, words) }
+}
+
+#let steps(part) = block(above: 1.3em, below: 0.9em, breakable: part.steps.len() > 4, {
+  set text(size: 9.5pt)
+  block(sticky: true, below: 0.6em, strong(part.title))
+  table(
+    columns: (1fr, 1.25fr, 24mm),
+    align: (left, left, right + bottom),
+    inset: (x: 4pt, y: 3.6pt),
+    stroke: none,
+    fill: (_, row) => if calc.odd(row) { luma(246) },
+    table.hline(stroke: 0.7pt),
+    ..part.steps.map(step => (
+      breakable(step.name) + if step.source != "" { linebreak(); text(size: 8pt, fill: muted, breakable(step.source)) },
+      typeset(step.formula) + if step.numbers.len() > 0 { block(above: 0.7em, text(fill: luma(60), typeset(step.numbers))) },
+      strong(step.value),
+    )).flatten().map(table.cell.with(breakable: false)),
+    table.hline(stroke: 0.7pt),
+  )
+  if part.note.len() > 0 { block(above: 0.6em, small(typeset(part.note))) }
 })
 
 #let pictures(part) = figure(
@@ -106,7 +138,7 @@
   } else if part.kind == "bullets" {
     list(..part.entries.map(breakable))
   } else {
-    let shows = (verdict: verdict, table: listed, pictures: pictures, formula: formula, listing: listing, signatures: signatures)
+    let shows = (verdict: verdict, table: listed, pictures: pictures, formula: formula, steps: steps, listing: listing, signatures: signatures)
     shows.at(part.kind)(part)
   }
 }
