@@ -20,6 +20,7 @@ nav:
   - tutorial.md
   - not-assessed.md
   - how-to.md
+  - upgrading.md
   - Safety and proof loads:
       [service-life.md, load-steps.md, components.md, evidence.md, material-samples.md, value-of-information.md, decision.md]
   - A bridge from its drawings: [classification.md, beam-bridges.md, slabs.md, beams.md, sections.md, columns.md]

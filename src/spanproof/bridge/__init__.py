@@ -1,1 +1,1 @@
-"""A bridge described by its drawings: the ordinary case that it stands for, and its class."""
+"""A bridge described by its drawings: the generated case that it stands for, and its class."""

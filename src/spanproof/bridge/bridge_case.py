@@ -13,7 +13,7 @@ from spanproof.bridge.bridge_model import BridgeModel
 from spanproof.errors import InputError
 from spanproof.reliability.model import Model
 
-_FROM_THE_SEARCH = re.compile(r"collapse|theta_(?!shear)|bending_(test_|past_)?\d")
+_FROM_THE_SEARCH = re.compile(r"collapse|bending_(test_|past_)?\d")
 """Names that may exist only once the finite elements have searched."""
 
 

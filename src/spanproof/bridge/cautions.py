@@ -100,16 +100,24 @@ def on_past_years(model: BridgeModel, past: LoadCase | None) -> list[str]:
     """What `assess` credits for the years before that assessed."""
     if model.ages[0] <= 1:
         return []
+    own, found = model.document, list[str]()
+    if own.get("limit_states") and "in_service" not in str([own["limit_states"], own.get("formulas")]):
+        found.append(
+            Critical(
+                "The case's own limit states count as survived under their loads in every year since built. If those "
+                "loads did not act then, β is too high: multiply them by in_service."
+            )
+        )
     if not past:
         remedy = " State what has crossed as past_traffic in [bridge.assess]." if model.bridge.is_known else ""
-        return [f"The years before that assessed are credited with no traffic.{remedy}"]
+        return [*found, f"The years before that assessed are credited with none of the bridge's vehicles.{remedy}"]
     credit = Critical(
         f"Every year since built counts as survived under {past.vehicle.label}, {past.vehicle.per_year:g} a year, in "
         f"{past.passage} passage. If that traffic did not cross, β is too high and a planned load too low."
     )
     if (stated := str(model.bridge.assess.past_traffic)).isdecimal() and stated != past.vehicle.name:
-        return [credit, f"The axles of class {stated} are not known, so the lighter {past.vehicle.label} is credited."]
-    return [credit]
+        found.append(f"The axles of class {stated} are not known, so the lighter {past.vehicle.label} is credited.")
+    return [credit, *found]
 
 
 def on_tables_left_out(model: BridgeModel, used: Collection[str]) -> list[str]:

@@ -72,6 +72,8 @@ class GeneratedCase:
             "limit_states": {},
             "proof_load": {"replace": replace, "unit": "t", "tests": []},
         }
+        for family in model.rules.uncertainty.bending if model.bridge.bars else ():  # for the user's own formulas too
+            self._model_factor(family)
 
     def with_past(self, past: LoadCase | None) -> None:
         """In the years before that assessed, the deck carried only its dead load and the `past` traffic."""
@@ -136,7 +138,6 @@ class GeneratedCase:
         """Finite elements follow one layout to the design point itself, and bracket its collapse there."""
         weights = [f"{self._in_service} * {name}".removeprefix(" * ") for name in self._traffic]
         self.tables["slab"] = self._model.resistances.slab.table(layout, ["dead", *weights])
-        self._model_factor("finite_elements")
         self.tables["limit_states"]["slab_collapse"] = "theta_finite_elements * collapse - 1"
 
     def add_unknown(self, failure: str, shortfall: float = 1.0) -> None:

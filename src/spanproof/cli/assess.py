@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--max-evaluations", type=number, metavar="N", help="a cap on evaluations of the limit states")
     add("--sensitivities", action="store_true", help="add elasticities and omission factors")
     add("--curves", action="store_true", help="add β and the risk against each test's load")
-    add("--show-model", action="store_true", help="print the ordinary case that a [bridge] stands for, and stop")
+    add("--show-model", action="store_true", help="print the generated case that a [bridge] stands for, and stop")
 
 
 def run(options: argparse.Namespace) -> None:

@@ -36,7 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     about = "only these: strip, yield-lines, finite-elements (the slow one), shear; beam, beam-shear"
     add("--model", action="extend", type=names, dest="models", metavar="NAME", help=about)
-    add("--show-model", action="store_true", help="print the ordinary case for one vehicle and passage, and stop")
+    add("--show-model", action="store_true", help="print the generated case for one vehicle and passage, and stop")
     add_sampling_options(parser)
 
 
