@@ -235,4 +235,4 @@ def test_the_envelope_holds_the_peak_of_a_fine_sweep():
         front = np.arange(-offsets[-1], span + offsets[-1], 0.005)[:, None]
         swept = spreading.shears(np.concatenate([front + offsets, front - offsets]), track, centre, ys)[..., 0]
         found = spreading.envelope(truck, centre, ys, 0.05)[0]
-        assert found == pytest.approx((swept @ truck.shares).max(), rel=0.015)
+        assert 0.995 < found[0] / (swept @ truck.shares).max() < 1.05  # the sweep steps over an axle on the section

@@ -55,7 +55,7 @@ def classify(
                     checks.append(check := checker.check(loaded, model))
                     if model == "finite-elements" and check.capacity_factor is not None:
                         collapses[check.passage, check.vehicle] = loaded.resistance(model).collapse
-    if all(check.error for check in checks):
+    if all(check.error and check.capacity_factor is None for check in checks):
         raise UntrustedError(str(checks[0].error))
     governing = governing_models(models)
     highest = partial(_highest, checks, bridge.bridge.accepted_risk)

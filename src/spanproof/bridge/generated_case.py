@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from scipy.special import ndtr
 
-from spanproof.arrays import Array
 from spanproof.assessment.case import Target
 from spanproof.assessment.records import record
 from spanproof.bridge.bridge_model import BridgeModel
 from spanproof.bridge.loads.layout import Layout
 from spanproof.bridge.loads.load_case import LoadCase
 from spanproof.bridge.loads.random_traffic import traffic_names, traffic_tables
+from spanproof.bridge.places import Kind, Stage, kinds_of_place
 from spanproof.bridge.resistance.capacities import CapacityValues
 from spanproof.bridge.resistance.linear_limit_states import Grid, LinearLimitStates
 from spanproof.bridge.resistance.materials import added_load
@@ -24,34 +22,6 @@ from spanproof.errors import at
 _RATIOS = (0.33, 0.6, 0.8, 1.0, 1.25, 1.7, 3.0)
 _ADDED_SHARE = 0.1
 """Of the target's probability, the share that an added load may take where the resistance is not known."""
-_NEGLIGIBLE = 0.5
-"""A place that is always utilised less than this, beside the most utilised, is left out. A test loads it anyway."""
-_ALIKE = 0.004
-"""Places whose utilisations differ by less than this under all loads are one kind of component."""
-
-
-@dataclass(frozen=True)
-class _Stage:
-    """The margins in service, in the past or in the test, and how they are written."""
-
-    stem: str
-    margins: dict[str, LinearLimitStates]
-    grid: Grid
-    traffic: list[str]
-    factor: str = ""
-    is_credit: bool = False
-
-    def kept(self, place: str) -> LinearLimitStates:
-        """Leaving margins out lessens a credit, which is safe. For the traffic at many places, it is made up for."""
-        margins = self.margins.get(place, LinearLimitStates())
-        if not margins:
-            return margins
-        return margins.covering(self.grid) if place and not self.is_credit else margins.fewest(self.grid)
-
-    def utilisations(self, place: str) -> Array:
-        if place not in self.margins:
-            return np.zeros(len(self.grid.loads))
-        return np.asarray(self.margins[place].utilisations(self.grid.capacities, self.grid.loads).max(axis=0))
 
 
 class GeneratedCase:
@@ -110,12 +80,10 @@ class GeneratedCase:
         """Each place has a factor of its own on its capacities, so a test proves only the places that it loads."""
         local = self._model.materials.local[failure] if self._model.materials else 0.0
 
-        def stage(stem: str, margins: LinearLimitStates, of: LoadCase, names: list[str], factor: str = "") -> _Stage:
+        def stage(stem: str, margins: LinearLimitStates, of: LoadCase, names: list[str], factor: str = "") -> Stage:
             ratios = _RATIOS if len(names) > 1 and not stem.endswith("test") else [1.0]
             by_place = margins.by_place() if local else {"": margins} if margins else {}
-            return _Stage(
-                stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor, stem != failure
-            )
+            return Stage(stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor, stem != failure)
 
         stages = [
             stage(f"{failure}_test", test, self._load_case, self._traffic),
@@ -124,7 +92,9 @@ class GeneratedCase:
         if past and self._past:
             names = traffic_names(self._past, "past_")
             stages.append(stage(f"{failure}_past", past, self._past, names, "(1 - in_service)"))
-        kinds = _kinds_of_place(stages[1], stages)
+        own = self._model.document
+        is_general = bool(own.keys() & {"scenarios", "solve"} or self._model.without_design_value)
+        kinds = kinds_of_place(stages[1], [stages[0], *stages[2:]], math.sqrt(math.log1p(local**2)), is_general)
         factors = [self._local_factor(failure, number, kind, local) for number, kind in enumerate(kinds, 1)]
         in_test, *in_traffic = (self._written(each, values.names, kinds, factors) for each in stages)
         formulas = self.tables["formulas"]
@@ -180,12 +150,10 @@ class GeneratedCase:
         with at("target"):
             self.tables["target"] = max(targets, key=lambda target: record(Target, target)._beta)
 
-    def _written(
-        self, stage: _Stage, capacities: Sequence[str], kinds: list[list[str]], factors: list[str]
-    ) -> list[str]:
+    def _written(self, stage: Stage, capacities: Sequence[str], kinds: list[Kind], factors: list[str]) -> list[str]:
         names = list[str]()
-        for (place, *_), local in zip(kinds, factors, strict=True):
-            for margin in stage.kept(place):
+        for kind, local in zip(kinds, factors, strict=True):
+            for margin in stage.kept(kind.places[0]):
                 if margin.family:
                     self._model_factor(margin.family)
                 names.append(name := f"{stage.stem}_{len(names) + 1}")
@@ -193,13 +161,18 @@ class GeneratedCase:
                 self.remarks[name] = f"{margin.where}. In {margin.unit}; {margin.origin}"
         return names
 
-    def _local_factor(self, failure: str, number: int, places: list[str], cov: float) -> str:
-        """Of like places, only the weakest matters."""
+    def _local_factor(self, failure: str, number: int, kind: Kind, cov: float) -> str:
+        """Of the places of one kind, only the weakest matters."""
         if not cov:
             return ""
         name, spread = f"local_{failure}_{number}", math.sqrt(math.log1p(cov**2))
-        variable = {"dist": "normal", "mean": 0, "std": 1} | ({"largest_of": len(places)} if len(places) > 1 else {})
-        self.tables["variables"][f"u_{name}"] = variable | {"description": f"Own weakness of {'; '.join(places)}"}
+        count = math.ceil(round(100 * kind.count, 4)) / 100
+        variable = {"dist": "normal", "mean": 0, "std": 1} | ({"largest_of": count} if count > 1 else {})
+        self.tables["variables"][f"u_{name}"] = variable | {"description": f"Own weakness of {kind.places[0]}"}
+        if others := "; ".join(kind.places[1:]):
+            self.remarks[f"u_{name}"] = (
+                f"the weakest of {count:g} such places: these count by their utilisation: {others}"
+            )
         self.tables["formulas"][name] = f"exp(-{spread:.6g} * u_{name} - {spread**2 / 2:.6g})"
         self.remarks[name] = f"the part of the resistance that is a place's own: lognormal, mean 1, cov {cov:.3g}"
         return name
@@ -215,22 +188,6 @@ class GeneratedCase:
         about = "Scatter of the calculation model"
         self.tables["variables"]["u_model"] = {"dist": "normal", "mean": 0, "std": 1, "description": about}
         self.tables["formulas"][name] = f"{stated.bias:g} * exp({spread:.6g} * u_model - {spread**2 / 2:.6g})"
-
-
-def _kinds_of_place(service: _Stage, stages: Sequence[_Stage]) -> list[list[str]]:
-    """The places that may govern, with those together that are alike in every stage."""
-    used = {place: service.utilisations(place) for place in service.margins}
-    most, kinds = np.max(list(used.values()), axis=0), list[tuple[Array, set[int], list[str]]]()
-    for place in (place for place, own in used.items() if ((own >= _NEGLIGIBLE * most) & (own > 0)).any()):
-        marks = np.concatenate([stage.utilisations(place) for stage in stages])
-        names = {int(k) for margin in service.kept(place) for k in np.flatnonzero(margin.resistance)}
-        for other, other_names, places in kinds:
-            if names == other_names and np.allclose(marks, other, rtol=_ALIKE, atol=0):
-                places.append(place)
-                break
-        else:
-            kinds.append((marks, names, [place]))
-    return [places for _, _, places in kinds]
 
 
 def _least(names: Sequence[str]) -> str:

@@ -171,7 +171,12 @@ class GirderResistance(SectionResistance):
         """Of whole wheels in plan, on checks of one girder."""
         girder = self._bridge.girder_lines[self._model.girder[checks[0]]]
         along = xs - self._bridge.slant * (ys if is_parallel else girder)
-        return np.asarray(self._model.ordinates(checks, along, is_credit) * (self._bridge.inside(xs, ys) >= 0))
+        effects = self._model.ordinates(checks, along, is_credit) * (self._bridge.inside(xs, ys) >= 0)
+        if is_credit and self._bridge.skew:
+            is_near = self._model.is_near_a_support(xs - self._bridge.slant * ys, True)
+            has_shear = (self._model.shear[checks] != 0).reshape(-1, *[1] * xs.ndim)
+            effects = np.where(has_shear & is_near, np.minimum(effects, 0), effects)
+        return np.asarray(effects)
 
     def _effects(self, layout: Layout, is_credit: bool) -> Array:
         model, wheels = self._model, layout.wheels()
@@ -210,7 +215,8 @@ class GirderResistance(SectionResistance):
         kept = (bridge.inside(xs, ys) >= 0).any(axis=-1) & ~model.is_near_a_support(axles - shift, bool(check.shear))
         kept &= ~model.is_near_a_support(axles - bridge.slant * centre, bool(check.shear))
         if check.shear:
-            kept &= (effects > 0) & (bridge.inside(axles, centre) >= 0)
+            kept &= (effects > 0) & (bridge.inside(xs, ys) >= 0).all(axis=-1)
+            kept &= ~model.is_near_a_support(xs - bridge.slant * ys, True).any(axis=-1)
         totals = (effects * kept) @ truck.shares
         best = totals.round(9).argmax()
         return PlacedVehicle.of(component, truck, axles[best], centre, kept[best] & (totals[best] > 1e-9), stagger)

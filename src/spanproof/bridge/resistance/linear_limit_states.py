@@ -161,10 +161,10 @@ class LinearLimitStates:
     def covering(self, grid: "Grid") -> "LinearLimitStates":
         """Fewer still, on the safe side for traffic: the tolerances are wider, and the loads of the margins that are
         kept are raised to make up for those near the design loads."""
-        kept = self.fewest(grid._replace(tolerances=np.where(grid.tolerances > TOLERANCE, 0.03, 0.012)))
+        kept = self.fewest(grid._replace(tolerances=np.where(grid.is_near, 0.012, 0.03)))
         if not kept:
             return kept
-        near = grid.tolerances == TOLERANCE
+        near = grid.is_near
         most, used = (each.utilisations(grid.capacities[near], grid.loads[near]) for each in (self, kept))
         lack = np.divide(most.max(axis=0), used.max(axis=0), out=np.ones(near.sum()), where=used.max(axis=0) > 0)
         raised = (lack[used.argmax(axis=0) == index].max(initial=1.0) for index in range(len(kept)))
@@ -177,6 +177,12 @@ class Grid(NamedTuple):
     capacities: Array
     loads: Array
     tolerances: Array
+    design: State
+
+    @property
+    def is_near(self) -> Array:
+        """Whether each row has loads near those of the design."""
+        return np.asarray(self.tolerances == TOLERANCE)
 
     @staticmethod
     def about(design: Array, capacities: Array, ratios: Sequence[float]) -> "Grid":
@@ -185,7 +191,7 @@ class Grid(NamedTuple):
         share, ratio, row = (each.ravel() for each in np.meshgrid(shares, ratios, np.arange(len(capacities))))
         scales = np.column_stack([np.ones_like(share), share, *[share * ratio] * (len(design) - 2)])
         is_near = (share > 0.35) & (share < 2.1) & (np.abs(np.log(ratio)) < 0.3)
-        return Grid(capacities[row], design * scales, np.where(is_near, TOLERANCE, 0.01))
+        return Grid(capacities[row], design * scales, np.where(is_near, TOLERANCE, 0.01), State(capacities[0], design))
 
 
 def unsurpassed(rows: Array) -> list[int]:

@@ -177,14 +177,14 @@ class SectionResistance(Resistance):
 
     def _shortfall(self, layouts: Sequence[Layout]) -> float:
         if not layouts:
-            return np.inf
+            return float("inf")
         credit = self._credit(layouts) @ self._weights
         ratios = [
             self._worst_effects[target] / max(credit[group].max(), 1e-12)
             for group in self._groups
             for target in set(self._targets) & set(group.tolist())
         ]
-        return round(max(1.0, *ratios), 6)
+        return round(float(max(1.0, *ratios)), 6)
 
     def _credit(self, layouts: Sequence[Layout]) -> Array:
         """By section and component."""

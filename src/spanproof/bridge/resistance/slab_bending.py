@@ -4,21 +4,22 @@ The catalogue of yield lines gives upper bounds, and the strip presumes that the
 the last word: wherever the finite elements' lower bound is weaker, it counts in their place.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from spanproof.bridge.loads.layout import Layout, TestPosition
 from spanproof.bridge.resistance.limit_analysis import LimitAnalysis, SlabMargin, SlabSolves
-from spanproof.bridge.resistance.linear_limit_states import LinearLimitStates, State
+from spanproof.bridge.resistance.linear_limit_states import LinearLimitStates, Margin, State
 from spanproof.bridge.resistance.model import ProofTest, Resistance
 from spanproof.bridge.resistance.slab_mesh import GAP
 from spanproof.bridge.resistance.yield_line import Catalogue
 from spanproof.reliability.collapse import Collapse
 
-_PROVEN = 0.985
-"""A position proves a state if it utilises the slab this much, beside the worst traffic."""
+_PROVEN = (0.985, 0.96)
+"""A position proves a state if it utilises the slab this much beside the worst traffic: in the view that governs, and
+in the other."""
 _FACTORS = (0.05, 30.0)
 """The range of capacity factors within which the state at collapse is followed."""
 _GAP_BESIDE_A_CATALOGUE = 0.04
@@ -96,21 +97,26 @@ class SlabBendingResistance(Resistance):
 
     @cached_property
     def test(self) -> ProofTest:
-        found, positions = self.found, list[TestPosition]()
+        """The catalogue and the finite elements are two views of the slab, and the test must prove it in each."""
+        layouts, views = list[Layout](), list[tuple[LinearLimitStates, Callable[[Layout], LinearLimitStates]]]()
+        if self._own:
+            views.append((self._floor, self._own.under))
+        if self._analysis.matters:
+            views.append((self._analysis.lower_bounds, partial(self._analysis.under, states=self._states)))
         for state in self._states:
-            needed = _PROVEN * found.utilisation(state)
-            if self.credited([each.layout for each in positions]).utilisation(state) >= needed:
-                continue
-            worst = found.worst(state)
-            assert isinstance(worst, SlabMargin)
-            layout = worst.layout
-            if worst.family == "full_width":  # it does not say where across the vehicles do most harm
-                heavier = found.worst(State(state.capacities, np.append(state.loads[0], 4 * state.loads[1:])))
-                assert isinstance(heavier, SlabMargin)
-                if self.credited([heavier.layout]).utilisation(state) >= needed:
-                    layout = heavier.layout
-            if layout.vehicles and layout not in [each.layout for each in positions]:
-                positions.append(TestPosition(layout, "bending of the span"))
+            for rank, (margins, under) in enumerate(sorted(views, key=lambda view: -view[0].utilisation(state))):
+                needed = _PROVEN[rank] * margins.utilisation(state)
+                if any(under(layout).utilisation(state) >= needed for layout in layouts):
+                    continue
+                # A hinge across the whole deck does not say where across the vehicles do most harm. More traffic does.
+                heavier = State(state.capacities, np.append(state.loads[0], 4 * state.loads[1:]))
+                tried = [heavier, state] if margins.worst(state).family == "full_width" else [state]
+                for layout in (_layout(margins.worst(each)) for each in tried):
+                    if layout.vehicles and under(layout).utilisation(state) >= needed:
+                        break
+                if layout.vehicles and layout not in layouts:
+                    layouts.append(layout)
+        positions = [TestPosition(layout, "bending of the span") for layout in layouts]
         first = self.credited([each.layout for each in positions[:1]])
         return ProofTest(
             positions=positions, yield_lines=first.worst(self._states[0]).working().yield_lines if first else ()
@@ -133,3 +139,8 @@ class SlabBendingResistance(Resistance):
     def collapse(self) -> Collapse | None:
         governing = self.traffic.capacity_factor(self._states[0])[1]
         return None if self._own else self._analysis.collapse(governing)
+
+
+def _layout(margin: Margin) -> Layout:
+    assert isinstance(margin, SlabMargin)
+    return margin.layout
