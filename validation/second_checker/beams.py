@@ -14,7 +14,7 @@ SHIFT = re.compile(r"M [+−-] ([\d.]+) m × V")
 
 
 def compare(case, findings, models=None):
-    checks = list(records.usable(findings, case.classify(models)))
+    checks = list(records.usable(findings, case, case.classify(models)))
     shown = {check.model: case.shown(check.model) for check in checks if check.axles}
     named = [*shown.values(), *(axle.proves for check in checks for axle in check.axles)]
     girders = Girders(case, [float(x) for text in named for *_, x in PLACE.findall(text)])

@@ -12,7 +12,7 @@ from validation.second_checker.slab_shear import Shear
 
 def compare(case, findings, models=None):
     slab, bending = Slab(case), {}
-    for check in records.usable(findings, case.classify(models)):
+    for check in records.usable(findings, case, case.classify(models)):
         if check.model == "shear":
             shear = Shear(slab)
             factor, place = shear.factor(check.lane)
