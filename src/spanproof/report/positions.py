@@ -9,6 +9,7 @@ from spanproof.report.numbers import directed
 from spanproof.report.plain import wrapped
 from spanproof.report.tables import Table
 
+SKEW = "On a skew deck, the x in the name of a section or a mechanism is the distance from the first support."
 _MOST_IN_TERMINAL = 4
 
 

@@ -13,7 +13,7 @@ from spanproof.report.answer import load_text
 from spanproof.report.blocks import Block, Heading, Paragraph
 from spanproof.report.opening import is_layout
 from spanproof.report.plain import wrapped
-from spanproof.report.positions import Position, coordinates, position_lines, position_table, total_range
+from spanproof.report.positions import SKEW, Position, coordinates, position_lines, position_table, total_range
 
 _NUMBER = r"[-+]?\d{1,9}\.\d+"
 _POSITION = re.compile(rf"{TEST_POSITION} (\d{{1,6}}), for (.*?), with ({_NUMBER}) % on the deck\. (.*)\.")
@@ -108,7 +108,7 @@ def sheets(result: Assessment) -> dict[str, list[dict[str, Any]]]:
 def _explanation(layout: _Layout) -> str:
     axles = [axle for each in layout.positions for axle in each.axles]
     shares = " A percentage is of the test's load." if layout.is_in_shares else ""
-    return f"{coordinates(axles)}{shares} Loads are rounded up."
+    return f"{coordinates(axles)} {SKEW}{shares} Loads are rounded up."
 
 
 def lines(result: Assessment) -> list[str]:

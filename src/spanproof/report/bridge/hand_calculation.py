@@ -10,9 +10,9 @@ from spanproof.report.blocks import Block, Heading, Paragraph, Steps, WorkedStep
 from spanproof.report.bridge import words
 from spanproof.report.bridge.deck_plot import check_deck
 from spanproof.report.bridge.influence_plot import influence
-from spanproof.report.bridge.rows import deciding, failure, governing, is_blind
+from spanproof.report.bridge.rows import deciding, failure, governing, is_blind, is_skew
 from spanproof.report.findings import pictures
-from spanproof.report.positions import by_vehicle, coordinates, place_cells, place_columns, unbroken
+from spanproof.report.positions import SKEW, by_vehicle, coordinates, place_cells, place_columns, unbroken
 from spanproof.report.symbols import runs
 from spanproof.report.tables import Table
 
@@ -25,8 +25,8 @@ _PARTS = {
     "result": "Result",
 }
 _NOTES = {
-    "resistance": "Lengths are in mm, areas in mm² and strengths in MPa. d is the effective depth and b the width; a "
-    "slab is taken 1000 mm wide. Areas and strengths are those that remain after any damage.",
+    "resistance": "Lengths are in mm, areas in mm² and strengths in MPa. d is the effective depth, and b is the width "
+    "(1000 mm for a slab). Areas and strengths are those that remain after any damage.",
     "loads": "K_FI is the factor of the consequence class, γ_G and γ_Q are the partial factors, g_k is the "
     "characteristic dead load in kPa, K_s is the dynamic factor, and g is gravity in m/s².",
 }
@@ -133,12 +133,16 @@ def _one(result: Classification, row: ClassCheck, is_first: bool) -> Iterator[Bl
     yield Heading(f"Calculation: {words.crossing(row)}, in {failure(row)}", new_page=is_first and found is not None)
     if found is None:
         yield Paragraph(_why_none(row))
+        caption = "The deck, with the axles in the first position of this check's test." if row.axles else "The deck."
+        yield from pictures([check_deck(result, row)], caption)
         return
     beside = f" Class {row.vehicle_b} stands beside it, as vehicle B." if row.vehicle_b else ""
-    top = " The top is the part that deflects most." if "top at" in found.where else ""
+    remarks = " The top is the part that deflects most." if "top at" in found.where else ""
+    if is_skew(result) and row.model != "finite-elements":
+        remarks += f" {SKEW}"
     yield Paragraph(
         f"Vehicle A is {words.vehicle(row)}.{beside} Model: {words.models([row.model])}. Worst case, with lengths in "
-        f"m: {found.where}.{top}"
+        f"m: {found.where}.{remarks}"
     )
     yield Paragraph(" ".join([_conclusion(row, found), *_by_reliability(result, row)]))
     shown = "The section that is checked" if found.section else "The mechanism"

@@ -2,9 +2,9 @@
 
 from spanproof.bridge.result import Axle, ClassCheck, Classification, total_risk
 from spanproof.report.bridge import words
-from spanproof.report.bridge.rows import Rows, distinct, failure, first_tests, governing, is_blind, tests
+from spanproof.report.bridge.rows import Rows, distinct, failure, first_tests, governing, is_blind, is_skew, tests
 from spanproof.report.numbers import NOTHING
-from spanproof.report.positions import Position, coordinates, position_table, total_range
+from spanproof.report.positions import SKEW, Position, coordinates, position_table, total_range
 from spanproof.report.tables import Table
 
 _MOST_POSITIONS = 60
@@ -21,7 +21,8 @@ def preface(result: Classification, rows: Rows) -> str:
         found.append("Move each test along the whole span, in every lane.")
     if any(row.proof_pressure_unknown_kpa for row in result.checks):
         found.append("Make the test before the load that is to be added is there.")
-    return " ".join([*found, coordinates(axle for row in rows for axle in row.axles)])
+    found.append(coordinates(axle for row in rows for axle in row.axles))
+    return " ".join([*found, SKEW] if is_skew(result) else found)
 
 
 def without_tests(result: Classification) -> str:
@@ -87,5 +88,5 @@ def overview(result: Classification) -> Table:
                 "not known" if is_blind(result) else risk,
             ]
         )
-    header = ["Passage", "Vehicle", "Failure", "Proof load", "Axles on the deck", "Positions", "Risk"]
+    header = ["Passage", "Vehicle", "Failure", "Proof load", "On deck", "Positions", "Risk"]
     return Table("All tests", header, cells, "lllrrrr")

@@ -27,6 +27,10 @@ def is_blind(result: Classification) -> bool:
     return result.checks[0].model.startswith("unknown")
 
 
+def is_skew(result: Classification) -> bool:
+    return result.plan.outline[3][0] != result.plan.outline[0][0]
+
+
 def governing(result: Classification) -> list[ClassCheck]:
     """By the most exact model that was run for each kind of failure."""
     models = governing_models(row.model for row in result.checks)

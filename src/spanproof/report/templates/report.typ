@@ -37,7 +37,9 @@
   })
 }
 
-#let listed(part) = block(above: 1.3em, below: 0.9em, breakable: part.rows.len() > if "W" in part.align { 4 } else { 26 }, {
+#let is-long(part) = part.rows.len() > 26 or part.rows.flatten().map(str.len).sum(default: 0) > 1500
+
+#let listed(part) = block(above: 1.3em, below: 0.9em, breakable: is-long(part), {
   set text(size: 9.5pt, number-width: "tabular")
   if part.title != "" { block(sticky: true, below: 0.6em, strong(breakable(part.title))) }
   let is-dense = part.header.len() > 7 or "W" in part.align
@@ -92,12 +94,13 @@
 )
 
 // A formula that is too wide for a line is set a little smaller, or else broken at its operators.
+// A long list of arguments has no operator to break at, so it is shown as typed.
 #let formula(part) = block(width: 100%, spacing: 1.1em, breakable: part.math == none, layout(room => {
   let remark = small(breakable(part.remark))
   let inline = if part.math != none { eval(part.math.typst, mode: "math") }
   let body = if inline != none { math.equation(math.display(inline.body)) }
   let width = if body != none { measure(body).width }
-  if body == none {
+  if body == none or (width > 1.2 * room.width and part.source.matches(",").len() > 9) {
     [#text(size: 9pt, font: "DejaVu Sans Mono", breakable(part.source)) #h(1fr) #remark]
   } else if width > 1.2 * room.width {
     par(leading: 0.9em, hanging-indent: 2em)[#inline #h(1fr) #remark]
