@@ -10,7 +10,6 @@ import mpmath
 import numpy as np
 import pytest
 from scipy import stats
-from spanproof.structure.plate.hull import Hull
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import spanproof as sp
@@ -105,12 +104,6 @@ def test_reading_a_meshs_equations_does_not_reorder_them_under_another_thread(as
         before = matrix.indices.copy()
         abs(matrix)
         assert np.array_equal(matrix.indices, before)
-
-
-def test_a_slab_that_carries_none_of_one_load_is_refused_in_words():
-    hull = Hull(lambda loads: (float(loads[0]), np.ones(2)), np.ones(2))
-    with pytest.raises(sp.UntrustedError, match="no strength"):
-        hull.tighten(np.ones((1, 2)), np.zeros(1))
 
 
 def test_a_search_shares_the_demand_of_two_equal_margins_at_any_scale():

@@ -7,8 +7,8 @@ figures of src/spanproof/codes/shear_model.toml. For each depth group, with θ =
 
 1. The median is the least geometric mean of θ among all tests, the lightly reinforced ones and the weak ones.
 2. The deviation s of ln θ is widened for the number of tests n, to s √(1 + 1/n) t(p) / z(p). The lognormal then has
-   the spread of Student's predictive distribution at the design fractile p = Φ(−0.8 · 3.8). It is never less than that of
-   all depths together.
+   the spread of Student's predictive distribution at the design fractile p = Φ(−0.8 · 3.8).
+   It is never less than that of all depths together.
 3. The deviation is widened further until, in each of the three sets, none of the lowest tenth of the tests is lower
    than its rank allows at the significance of 5 %. The i-th lowest of m fractiles follows Beta(i, m + 1 − i).
 

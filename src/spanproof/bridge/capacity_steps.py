@@ -32,6 +32,9 @@ def capacity_steps(
         "stirrups": _stirrups,
         "shear": _shear,
     }[capacity.kind](given | {"gamma_c": gamma_c}, value / si["z"])
+    if capacity.flange:
+        formula = "b = b_w + Σ min(0.2·b_i + 0.1·l_0, 0.2·l_0, b_i)"
+        steps.insert(0, _step("Effective flange", formula, capacity.flange, given["b_eff"], "mm", f"{_EC2}, 5.3.2.1"))
     scaled, unit = f" × {si['z']:g} (the factor z)" if si["z"] != 1 else "", last.unit + ("/m" if is_slab else "")
     about = f"{last.name}, {capacity.about}"
     steps[:1] = [replace(first, name=f"{first.name}, {capacity.about}") for first in steps[:1]]
@@ -62,9 +65,6 @@ def _crushing(a_s: float, b: float, d: float, f_c: float, value: float) -> Itera
 
 def _girder_moment(v: _Values, value: float) -> Iterator[Step]:
     b, f_c, clause = v.get("b_eff", v["b"]), v["fc"], f"{_EC2}, 3.1.7 and 6.1"
-    if "b_eff" in v:
-        formula = "b = b_w + Σ min(0.2·b_i + 0.1·l_0, 0.2·l_0, b_i)"
-        yield _step("Effective flange", formula, "", b, "mm", f"{_EC2}, 5.3.2.1")
     layers = [(v["As"], v["fy"], v["d"]), *([(v["Ap"], v["fp"], v["dp"])] if "Ap" in v else [])]
     x = sum(area * stress for area, stress, _ in layers) / (_FULLNESS * b * f_c)
     if math.isclose(value, sum(a * f * (d - _CENTROID * x) for a, f, d in layers) / 1e6, rel_tol=5e-4, abs_tol=1e-9):

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from spanproof.assessment.by_sampling import one_stage
 from spanproof.assessment.case import Case, Target
 from spanproof.assessment.records import record
-from spanproof.assessment.state import settled, solved
+from spanproof.assessment.state import State, settled, solved
 from spanproof.assessment.tables import case_from
 from spanproof.assessment.timeline import Timeline
 from spanproof.bridge.bridge_model import BridgeModel
@@ -29,6 +30,8 @@ from spanproof.reliability.finding import Probability
 from spanproof.reliability.result import figures
 from spanproof.reliability.run import Run
 
+T = TypeVar("T")
+_USUAL_COV = 0.02
 _SAID_BY_THE_ROW = ("No load reaches",)
 _HOPELESS = 1e6
 """No z helps a section that has no capacity at all."""
@@ -106,24 +109,27 @@ class Checker:
         load_case, layouts = loaded.load_case, resistance.test.layouts
         generated, run = GeneratedCase(self._model, load_case), self._new_run()
         generated.add(failure_of(name), resistance.capacities, resistance.traffic, resistance.credited(layouts))
-        state = settled(self._case(generated), Auto(), run, is_solved=False)
+        state = _with_effort(partial(self._state, generated), run)
         found |= figures(state.reliability) | {"verdict": state.verdict(False)}
         if found["verdict"] == "sufficient":
             found |= {"proof_load_t": 0.0, "proof_factor": 0.0}
         elif (state.reliability.pf or 0.0) < 0.999 and layouts:
             generated.tables["proof_load"]["tests"] = [{}]
-            state = settled(self._case(generated), Auto(), run, is_solved=False)
+            state = _with_effort(partial(self._state, generated), run)
             if state.verdict(False) == "sufficient" and (load := float(state.course.loads[0])):
                 found |= {
                     "proof_load_t": load,
                     "proof_load_interval": state.course.load_intervals.get(0),
                     "proof_factor": self._factor(load_case, load),
-                    "risk": Probability(**figures(self._risk(loaded, name, load, run))),
+                    "risk": Probability(**figures(_with_effort(partial(self._risk, loaded, name, load), run))),
                 }
         used = state.line.model
         self.warnings += [*sampled_cautions(used), *combination_notes(used.combination, used._scope.combined, 1)]
         news = (warning for warning in run.warnings if not warning.startswith(_SAID_BY_THE_ROW))
         self.warnings += [f"For {load_case.label} by {name}: {warning}" for warning in news]
+
+    def _state(self, generated: GeneratedCase, run: Run) -> State:
+        return settled(self._case(generated), Auto(), run, is_solved=False)
 
     def _risk(self, loaded: LoadedDeck, name: str, load: float, run: Run) -> Probability:
         """Of failing in the test, in its own way or the other, under the assumptions that are worst for that."""
@@ -169,3 +175,16 @@ class Checker:
         pairs = own.get("correlations", [])
         tables["correlations"] = [pair for pair in pairs if set(pair["between"]) <= tables["variables"].keys()]
         return replace(case_from(tables), title="")
+
+
+def _with_effort(compute: Callable[[Run], T], run: Run) -> T:
+    """A rough run has few samples, which the self-check may find too thin. It is then made again, more precisely."""
+    try:
+        return compute(run)
+    except UntrustedError:
+        if run.cov <= _USUAL_COV:
+            raise
+    finer = run.aside(_USUAL_COV)
+    found = compute(finer)
+    run.warnings += finer.warnings
+    return found

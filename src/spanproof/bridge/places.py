@@ -5,9 +5,9 @@ exp(−δ), and is proven as well, counts as a fraction of that other:
 
     w = Φ(−b − δ/σ) / Φ(−b)
 
-σ is the deviation of the factor's logarithm. This is the ratio of the chances that the two places are too weak, when the
-first needs to be b deviations weak for that. The ratio falls as b grows, so a small b is on the safe side. A kind is
-then its most utilised place, with the weakest of n = Σ w factors.
+σ is the deviation of the factor's logarithm. This is the ratio of the chances that the two places are too weak, when
+the first needs to be b deviations weak for that. The ratio falls as b grows, so a small b is on the safe side. A
+kind is then its most utilised place, with the weakest of n = Σ w factors.
 """
 
 from collections.abc import Sequence

@@ -61,13 +61,15 @@ def computing(
 @contextmanager
 def saving(result: Result, options: argparse.Namespace) -> Iterator[None]:
     """The body prints the result, even if a report cannot be written: that must not cost the result."""
+    from spanproof.report.opening import true_warnings
+
     try:
         for path in options.report:
             spanproof.save(result, path)
     finally:
         yield
         sys.stdout.flush()
-        warn(result.warnings)
+        warn(true_warnings(result.warnings))
 
 
 def as_text(result: Result, options: argparse.Namespace) -> str:

@@ -90,14 +90,18 @@ class Girders(Record):
     def steels(self) -> dict[str, MainBars | Stirrups | Tendons]:
         return {name: steel for name in STEELS if (steel := getattr(self, name))}
 
-    def flange_width(self, width: float, girder: int, spans: Sequence[float], span: int) -> float:
-        """In sagging, by EN 1992-1-1, 5.3.2.1."""
+    def flange_width(self, width: float, girder: int, spans: Sequence[float], span: int) -> tuple[float, str]:
+        """In sagging, by EN 1992-1-1, 5.3.2.1. Also its sum in mm, for the hand calculation."""
         ys, inner_ends = self.lines(width), (span > 0) + (span < len(spans) - 1)
-        between_zeros = (1 - 0.15 * inner_ends) * spans[span]
+        l_0 = (1 - 0.15 * inner_ends) * spans[span]
         clear = [ys[0] - self.web / 2, *((b - a - self.web) / 2 for a, b in pairwise(ys))]
         clear.append(width - ys[-1] - self.web / 2)
         sides = clear[girder : girder + 2]
-        return self.web + sum(min(0.2 * b + 0.1 * between_zeros, 0.2 * between_zeros, b) for b in sides)
+        terms = (
+            f"min(0.2 × {1e3 * b:.0f} + 0.1 × {1e3 * l_0:.0f}, 0.2 × {1e3 * l_0:.0f}, {1e3 * b:.0f})" for b in sides
+        )
+        total = self.web + sum(min(0.2 * b + 0.1 * l_0, 0.2 * l_0, b) for b in sides)
+        return total, " + ".join([f"{1e3 * self.web:.0f}", *terms])
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -33,6 +33,8 @@ class Capacity:
     kind: str
     about: str
     inputs: Mapping[str, str] = field(default_factory=dict)
+    flange: str = ""
+    """The sum that gives the effective flange."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -250,8 +250,13 @@ class GirderResistance(SectionResistance):
         area, width = model.areas[section], model.widths[section]
         steps, placed = [], []
         if check.moment and check.shear:
-            name, formula = "Lever on the shear, in the effect M + a·V", "a = 0.9·d·cot θ / 2, on a chord of V·cot θ"
-            steps.append(Step(part="effects", name=name, formula=formula, numbers="", value=abs(check.shear), unit="m"))
+            name, formula = (
+                "Lever on the shear, in the effect M + a·V",
+                "a = z·cot θ / 2, or z·(c_1 + c_2) / 2 where cot θ lies from c_1 to c_2",
+            )
+            steps.append(
+                Step(part="effects", name=name, formula=formula, numbers=check.lever, value=abs(check.shear), unit="m")
+            )
         name, formula = "Effect of a dead load of 1 kPa", "a_G = area under the influence line × width of deck"
         numbers, per_kpa = f"{area:.4g} × {width:.4g}", "m³" if check.moment else "m²"
         steps.append(

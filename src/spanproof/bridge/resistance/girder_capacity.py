@@ -94,9 +94,9 @@ class GirderCapacities(Capacities):
         inputs = {"b": "b_web", "d": f"d_{bars}", "As": area, "fy": "steel", "fc": f"concrete{concrete}"}
         arguments = f"width=b_web, effective_depth=d_{bars}, area={area}, yield_stress=steel"
         arguments += f", concrete_strength={inputs['fc']}"
-        tie = f"{area} * steel * d_{bars}"
+        tie, flange = f"{area} * steel * d_{bars}", ""
         if not hogs:
-            width = girders.flange_width(bridge.width, girder, bridge.spans, station.span)
+            width, flange = girders.flange_width(bridge.width, girder, bridge.spans, station.span)
             inputs |= {"b_eff": f"{width:.6g} * metre", "h_f": "h_flange"}
             arguments += f", flange_width={inputs['b_eff']}, flange_depth=h_flange"
         if girders.tendons and (girders.tendons.support_depth or not hogs):
@@ -109,7 +109,7 @@ class GirderCapacities(Capacities):
         moment = self._name(
             f"M_{suffix}",
             f"z * bending_resistance({arguments}) / metre",
-            Capacity(kind="girder moment", about=about, inputs=inputs),
+            Capacity(kind="girder moment", about=about, inputs=inputs, flange=flange),
             f"z * bending_resistance({arguments}, characteristic_strength=fck_) / metre",
         )
         if not (concrete or any("*" in inputs.get(key, "") for key in ("As", "Ap"))):

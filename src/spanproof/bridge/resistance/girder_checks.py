@@ -34,6 +34,8 @@ class GirderCheck(NamedTuple):
     choice: str = ""
     form: str = ""
     """Of the checks that share a `choice`, only those of one form need to hold."""
+    lever: str = ""
+    """How c_V, and the factor on the stirrups, come about."""
 
 
 def shear_checks(bridge: Bridge, stations: Stations, capacities: GirderCapacities | None) -> list[GirderCheck]:
@@ -83,10 +85,17 @@ def _with_shear(plain: list[GirderCheck], weakened: list[GirderCheck], face: Fac
     for each in plain:
         effect = f"weakened bars against the {each.effect}"
         yield each._replace(capacities=((face.moment, 1.0),), effect=effect, choice=choice, form="greatest moment")
-    forms = [("fixed angle", z * _COTANGENTS[-1] / 2 if face.stirrups else d, ((face.tie, 1.0),))]
-    for low, high in pairwise(_COTANGENTS) if face.stirrups else ():
-        stirrups = ((face.stirrups, z * low * high / 2),) if low else ()
-        forms.append(("least angle", z * (low + high) / 2, ((face.tie, 1.0), *stirrups)))  # type: ignore[arg-type]
-    for each, (form, lever, capacities), sign in product(weakened, forms, (1, -1)):
+    tie = ((face.tie, 1.0),)
+    forms: list[tuple[str, float, tuple[tuple[str, float], ...], str]] = [("fixed angle", d, tie, f"d = {d:g}")]
+    if face.stirrups:
+        forms = [("fixed angle", z * _COTANGENTS[-1] / 2, tie, f"0.9 × {d:g} × {_COTANGENTS[-1]:g} / 2")]
+        for low, high in pairwise(_COTANGENTS):
+            numbers, stirrups = f"0.9 × {d:g} × ({low:g} + {high:g}) / 2", ((face.stirrups, z * low * high / 2),)
+            if low:
+                numbers += f"; the stirrups give back 0.9 × {d:g} × {low:g} × {high:g} / 2 of their shear"
+            forms.append(("least angle", z * (low + high) / 2, (*tie, *stirrups) if low else tie, numbers))
+    for each, (form, lever, capacities, numbers), sign in product(weakened, forms, (1, -1)):
         effect = f"bars' force from {each.effect} and shear"
-        yield each._replace(shear=sign * lever, capacities=capacities, effect=effect, choice=choice, form=form)
+        yield each._replace(
+            shear=sign * lever, capacities=capacities, effect=effect, choice=choice, form=form, lever=numbers
+        )

@@ -177,6 +177,14 @@ class LimitAnalysis:
                 found.append(self._solve(layout, state))
         return LinearLimitStates(found)
 
+    def roughly_under(self, layout: Layout, state: State) -> LinearLimitStates:
+        """The coarse upper bound of any layout."""
+        found = [each for each in self._upper if each.layout == layout]
+        if not found:
+            fields = self._fields(self._solves.mesh(layout).upper(state), layout, state, "upper")
+            found.append(SlabMargin(**fields, layout=layout))
+        return LinearLimitStates(found)
+
     def bound_dead_load(self, state: State) -> None:
         self._bound(Layout(()), State(state.capacities, state.loads * np.eye(len(state.loads))[0]))
 

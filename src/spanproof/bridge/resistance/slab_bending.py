@@ -17,7 +17,7 @@ from spanproof.bridge.resistance.slab_mesh import GAP
 from spanproof.bridge.resistance.yield_line import Catalogue
 from spanproof.reliability.collapse import Collapse
 
-_PROVEN = (0.985, 0.96)
+_PROVEN = (0.985, 0.98)
 """A position proves a state if it utilises the slab this much beside the worst traffic: in the view that governs, and
 in the other."""
 _FACTORS = (0.05, 30.0)
@@ -103,6 +103,8 @@ class SlabBendingResistance(Resistance):
             views.append((self._floor, self._own.under))
         if self._analysis.matters:
             views.append((self._analysis.lower_bounds, partial(self._analysis.under, states=self._states)))
+        elif self._analysis.upper_bounds:
+            views.append((self._analysis.upper_bounds, partial(self._analysis.roughly_under, state=self._states[0])))
         for state in self._states:
             for rank, (margins, under) in enumerate(sorted(views, key=lambda view: -view[0].utilisation(state))):
                 needed = _PROVEN[rank] * margins.utilisation(state)

@@ -39,7 +39,7 @@ class Patch(NamedTuple):
 
 
 class _Band(NamedTuple):
-    """`moved` is the share of its load that passes to its borders: all up to the slab's depth, and none from twice it."""
+    """`moved` is the share of its load that passes to its borders: all up to the slab's depth, none at twice it."""
 
     along: Range
     across: Range

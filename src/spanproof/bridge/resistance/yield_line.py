@@ -155,7 +155,7 @@ class Catalogue:
         steps = [volume_step(float(loads[0]))]
         if self._strip:
             name, formula = "Moment from a dead load of 1 kPa", "a_G = the area under the influence line"
-            numbers = f"{lever:.4g} × ({one.end - one.start:.4g} + {one.right - one.left:.4g}) / 2"
+            numbers = f"{lever:.4g} × ({one.end - one.start:.4g} + {round(one.right - one.left, 6):.4g}) / 2"
             steps = [
                 Step(part="effects", name=name, formula=formula, numbers=numbers, value=float(loads[0]), unit="m²")
             ]
@@ -169,9 +169,11 @@ class Catalogue:
                 wedges.deflection(one.shape, xs, ys) if one.is_wedge else deflection(one.elliptic, one.shape, xs, ys)
             )
             if not self._strip:
-                steps.append(work_step(letter, np.tile(truck.shares, 2) / 2, np.ravel(heights)))
+                order = np.argsort(xs[0])
+                steps.append(work_step(letter, np.tile(np.take(truck.shares, order), 2) / 2, heights[:, order].ravel()))
                 continue
-            terms = (f"{share:.4g} × {lever * w:.4g}" for share, w in zip(truck.shares, heights[0], strict=True) if w)
+            in_order = [(truck.shares[k], heights[0, k]) for k in np.argsort(xs[0])]
+            terms = (f"{share:.4g} × {lever * w:.4g}" for share, w in in_order if w)
             steps.append(
                 Step(
                     part="effects",
