@@ -237,7 +237,8 @@ def test_past_traffic_earns_credit_by_its_weight():
         for past in (None, 50, 100, "Transformer")
     ]
     none, light, heavy, same = (each.years[9].beta for each in results)
-    assert none - 0.03 < light < none + 0.1 < min(heavy, same) - 0.2
+    assert none - 0.03 < light < none + 0.1 < heavy
+    assert heavy < same - 0.3  # class 100 is the heavier here, but it does not prove the transformer's model factor
     assert any("lighter class 20 is credited" in warning for warning in results[1].warnings)
     assert any("under class 100" in warning for warning in results[2].critical_warnings)
 

@@ -117,7 +117,7 @@ def assessed():
 def test_the_summary_opens_with_the_classes_and_what_limits_them():
     lines = sp.summary(result_of("county")).splitlines()
     assert lines[1].startswith(
-        "In normal passage: class 20 by partial factors, none of the checked classes by reliability and class 80 if"
+        "In normal passage: class 20 by partial factors, class 20 by reliability and class 80 if"
     )
     assert "by strip and shear" in said(result_of("county"))
     assert "normal 20 (80 fails in shear) none (20 fails in shear) 80 (heaviest checked)" in said(result_of("county"))

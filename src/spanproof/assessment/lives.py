@@ -1,9 +1,9 @@
 """Sampled lives of a structure: for each sample, its chance of reaching each year and of failing in it.
 
 Given the lasting variables, years are independent, so survival is a product. One annual variable, the pivot, is
-integrated exactly if the limit states are linear in it; so are its copies in like components. Other annual variables
-are drawn afresh for each earlier year, which keeps the product unbiased, and by importance sampling for the year of
-failure.
+integrated exactly if the limit states are linear in it. So are its copies in like components, and any variable that
+shares no way of failing with these. Other annual variables are drawn afresh for each earlier year, which keeps the
+product unbiased, and by importance sampling for the year of failure.
 """
 
 from __future__ import annotations
@@ -88,14 +88,23 @@ class Simulator:
         line, tested = self.timeline, symbols([self.timeline.test])
         weight: dict[Node, float] = dict(zip(line.coordinates, np.abs(hints).sum(axis=0), strict=True))
         usable = [node for node in line.annual if node not in tested]
-        for node in sorted(usable, key=lambda node: -weight[node])[:8]:
+        heaviest = sorted(usable, key=lambda node: -weight[node])[:8]
+
+        def serving(nodes: list[Node]) -> list[Pivots]:
+            pivots = [p for root in (line.failure, line.traffic) if (p := Pivots.find(root, line.space, nodes))]
+            return pivots if len(pivots) == 2 else []
+
+        chosen, found = list[Node](), list[Pivots]()
+        for node in heaviest:
             copies = next((each for each in line.model._scope.copies.values() if node.data[1] in each), [])
             others = [other for other in usable if other is not node and other.data[1] in copies]
-            for nodes in ([node, *others], [node])[not others :]:
-                pivots = [p for root in (line.failure, line.traffic) if (p := Pivots.find(root, line.space, nodes))]
-                if len(pivots) == 2:
-                    return nodes, pivots
-        return [], []
+            if chosen and not {node, *others}.isdisjoint(chosen):
+                continue
+            for more in ([node, *others], [node]) if others else ([node],):
+                if pivots := serving([*chosen, *more]):
+                    chosen, found = [*chosen, *more], pivots
+                    break
+        return chosen, found
 
     def chances(self, margins: Sequence[Node], year: int) -> Callable[[Array], Array] | None:
         """For points, each margin's chance of being below zero or undefined in a year, if the pivots serve them all."""

@@ -28,7 +28,7 @@ from spanproof.schema import choice
 
 MAX_VEHICLES = 100
 _GENERATED = re.compile(
-    r"I_Q|(P|W|u|Ks|traffic)_(past_)?[AB]|gravity|kN|u_model|in_service|theta_\w+_\w+|theta_beam"
+    r"I_(past_)?Q|(P|W|u|Ks|traffic)_(past_)?[AB]|gravity|kN|u_model|in_service|theta_\w+_\w+|theta_beam"
     r"|(u_)?local_(bending|shear)_\d+|(in_)?(bending|shear)(_test|_past)?(_\d+)?"
 )
 _HARMLESS = re.compile(

@@ -11,10 +11,14 @@ def traffic_names(load_case: LoadCase, prefix: str = "") -> list[str]:
 
 
 def traffic_tables(load_case: LoadCase, model: StochasticModel, gravity: float, prefix: str = "") -> dict[str, Any]:
-    """They define `traffic_names`, in kN. The `prefix` keeps the names of two load cases apart."""
+    """They define `traffic_names`, in kN. The `prefix` keeps the names of two load cases apart.
+
+    Each load case has a model factor of its own, since the error made for one vehicle says little about another.
+    """
     variables: dict[str, Any] = {"gravity": f"{gravity:g} kN/t", "kN": "1 kN"}
     formulas: dict[str, str | float] = {"traffic_B": 0} if not prefix else {}
-    variables["I_Q"] = {"dist": model.traffic.dist, "mean": 1, "cov": model.traffic.cov, "description": "Traffic model"}
+    error, about = f"I_{prefix}Q", f"{prefix.replace('_', ' ')}traffic model".capitalize()
+    variables[error] = {"dist": model.traffic.dist, "mean": 1, "cov": model.traffic.cov, "description": about}
     for component in load_case.components:
         key, vehicle = prefix + component.letter, component.vehicle
         who = key.replace("_", " ")
@@ -30,7 +34,7 @@ def traffic_tables(load_case: LoadCase, model: StochasticModel, gravity: float, 
             variables[f"W_{key}"] = _annual(f"Weight of one vehicle {who}", **one, unit="t")
             variables[f"u_{key}"] = _annual(f"Scatter of the dynamic factor of {who}", mean=0, std=1)
             formulas[f"Ks_{key}"] = f"1 + {supplement:g} * kN / (W_{key} * gravity) * (1 + u_{key})"
-        formulas[f"traffic_{key}"] = f"I_Q * {factor}P_{key} * gravity"
+        formulas[f"traffic_{key}"] = f"{error} * {factor}P_{key} * gravity"
     return {"variables": variables, "formulas": dict(sorted(formulas.items()))}
 
 
