@@ -120,7 +120,7 @@ def test_the_summary_opens_with_the_classes_and_what_limits_them():
         "In normal passage: class 20 by partial factors, class 20 by reliability and class 80 if"
     )
     assert "by strip and shear" in said(result_of("county"))
-    assert "normal 20 (80 fails in shear) none (20 fails in shear) 80 (heaviest checked)" in said(result_of("county"))
+    assert "normal 20 (80 fails in shear) 20 (80 fails in shear) 80 (heaviest checked)" in said(result_of("county"))
     assert f"{NAME}: passes only after a proof load in normal passage." in lines
     assert max(map(len, lines)) <= 120
 

@@ -3,7 +3,8 @@
 Given the lasting variables, years are independent, so survival is a product. One annual variable, the pivot, is
 integrated exactly if the limit states are linear in it. So are its copies in like components, and any variable that
 shares no way of failing with these. Other annual variables are drawn afresh for each earlier year, which keeps the
-product unbiased, and by importance sampling for the year of failure.
+product unbiased, and by importance sampling for the year of failure. Without a service life there is one year, so any
+variable that acts in no test or evidence may be the pivot.
 """
 
 from __future__ import annotations
@@ -85,9 +86,10 @@ class Simulator:
 
     def _choose_pivots(self, hints: Array) -> tuple[list[Node], list[Pivots]]:
         """The coordinates to integrate, and how: for the failure asked about, and for that of the system."""
-        line, tested = self.timeline, symbols([self.timeline.test])
+        line, tested = self.timeline, set(symbols([self.timeline.test]))
         weight: dict[Node, float] = dict(zip(line.coordinates, np.abs(hints).sum(axis=0), strict=True))
-        usable = [node for node in line.annual if node not in tested]
+        tested |= {CHANCE, *(line.knowledge.coordinates if line.knowledge else ())}
+        usable = [node for node in (line.annual if line.case.service else line.coordinates) if node not in tested]
         heaviest = sorted(usable, key=lambda node: -weight[node])[:8]
 
         def serving(nodes: list[Node]) -> list[Pivots]:
