@@ -116,5 +116,6 @@ def _of_a_slab(bridge: Bridge, names: Collection[str]) -> Iterator[str]:
     if "shear" in names:
         yield (
             "The slab has no stirrups or bent-up bars, and its main bars are fully anchored at the supports. For "
-            "shear, wheel loads spread at 45° or 60°, whichever is worse, and across any joint too."
+            "shear, wheel loads spread at 45° or 60°, whichever is worse. They stop at a band that has lost its cross "
+            "bottom bars."
         )

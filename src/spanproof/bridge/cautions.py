@@ -51,6 +51,12 @@ def _critical(model: BridgeModel, names: Collection[str]) -> Iterator[str]:
             f"Shear is checked as on a square deck. At a skew of {abs(bridge.skew):g}° it gathers at the obtuse "
             "corners, which is not covered and may govern."
         )
+    if has_shear(names) and len(bridge.shear_depths) > 1:
+        least, most = (depth / 0.9 for depth in bridge.shear_depths)
+        yield (
+            f"The slab's depth is not stated, so the test for shear is made to suit any from {least:.2f} to "
+            f"{most:.2f} m. It does not prove a deeper slab. State the depth, which often lowers the load too."
+        )
     if not (materials and model.capacities):
         return
     if has_bending(names):
@@ -66,9 +72,11 @@ def _critical(model: BridgeModel, names: Collection[str]) -> Iterator[str]:
         )
     if max(bridge.spans) > (longest := model.rules.factors.longest_span.get(materials.consequence, math.inf)):
         yield f"The rules allow {materials.consequence} only up to a span of {longest:g} m."
-    if bridge.bars and bridge.bars.cross_bottom is None and "strip" in names:
-        yield "The strip presumes that the slab spreads its load sideways. No cross_bottom bars are there to do that."
-    if has_shear(names) and bridge.shear_depth > _DEEP and not (bridge.girders and bridge.girders.stirrups):
+    if bridge.bars and bridge.bars.cross_bottom is None:
+        for name, check in (("strip", "The strip"), ("shear", "The check of shear")):
+            if name in names:
+                yield f"{check} presumes that the slab spreads its load sideways, but it has no cross_bottom bars."
+    if has_shear(names) and max(bridge.shear_depths) > _DEEP and not (bridge.girders and bridge.girders.stirrups):
         remedy = "Rely on β." if materials.shear_edition == 2023 else "So is β: check your model factor against that."
         yield (
             f"Tests deeper than {_DEEP:g} m, as this deck is, reach on average 0.88 of the shear resistance by "

@@ -183,14 +183,16 @@ class Bridge(Record):
         return [getattr(each, "diameter", 0) or math.inf for name, each in steels.items() if name != "tendons"]
 
     @property
-    def shear_depth(self) -> float:
-        """The effective depth of the bars that are in tension at the supports; a usual one if they are not known."""
+    def shear_depths(self) -> tuple[float, ...]:
+        """The effective depth of the bars in tension at the supports. Without a `depth`, the least and the most."""
         if self.girders:
             bars = (each for each in (self.girders.span_bars, self.girders.support_bars) if each)
-            return max((each.effective_depth for each in bars), default=0.9 * self.girders.depth)
-        if not self.bars:
-            return 0.9 * (self.depth or self.span / 15)
-        return self.bars.layers["main_top" if self.supports == "clamped" else "main_bottom"].lever(self.depth or 0.0)
+            return (max((each.effective_depth for each in bars), default=0.9 * self.girders.depth),)
+        if self.bars:
+            layer = self.bars.layers["main_top" if self.supports == "clamped" else "main_bottom"]
+            return (layer.lever(self.depth or 0.0),)
+        deepest = min(max(self.span / 10, 0.5), self.span / 5)
+        return tuple(0.9 * depth for depth in ([self.depth] if self.depth else [self.span / 25, deepest]))
 
     @property
     def deck(self) -> Deck:

@@ -72,10 +72,17 @@ class Passages:
         return spots
 
     def _grid(self, trucks: Sequence[Truck]) -> list[float]:
-        """It is even about the middle of the deck. A girder's share peaks near the places that put a wheel on it."""
+        """It is even about the middle of the deck. A girder's share peaks near the places that put a wheel on it, and a
+        slab's shear where a wheel is just clear of a joint."""
         bridge = self._bridge
         half = np.arange(0, bridge.width / 2, _STEP_ON_GIRDERS if bridge.girders else _STEP_ON_A_SLAB)
         over = [y + side * truck.track / 2 for y in bridge.girder_lines for truck in trucks for side in (-1, 0, 1)]
+        edge = self._rules.traffic.wheel_width / 2
+        for low, high in (damage.across for damage in bridge.damage if damage.across):
+            asides = [
+                wheel * truck.track / 2 + side * edge for truck in trucks for wheel in (-1, 1) for side in (-1, 1)
+            ]
+            over += [y + aside for y in (low, (low + high) / 2, high) for aside in asides]
         return [*(bridge.width / 2 - half), *(bridge.width / 2 + half), *over]
 
     def notes_on(self, load_case: LoadCase) -> list[str]:

@@ -119,10 +119,6 @@ class GirderResistance(SectionResistance):
     def _for_traffic(self) -> slice:
         return slice(len(self._stated) or len(RULES))
 
-    @property
-    def _for_credit(self) -> slice:
-        return slice(len(self._stated), None)
-
     @cached_property
     def _shares(self) -> dict[int | None, Array]:
         """For each rule: by girder, stance and component."""
@@ -194,14 +190,17 @@ class GirderResistance(SectionResistance):
 
     def _test_layout(self, section: int, assumption: int) -> Layout:
         """A vehicle that would relieve the section is left out."""
-        stance = self.load_case.stances[self._envelope.stances[assumption, section, 0]]
+        stances = self.load_case.stances
+        stance = stances[self._envelope.stances[assumption, section, 0]]
+        if self._assumptions[assumption][0] is None:  # any place will do for a stated share, so take the lever rule's
+            shares = self._shares[0][self._model.girder[section]] @ self._weights
+            stance = max(zip(stances, shares.round(7), strict=True), key=lambda each: (len(each[0]), each[1]))[0]
         placed = (self._for_test(section, assumption, *each) for each in enumerate(np.round(stance, DECIMALS)))
         return Layout.of(list(placed))
 
     def _for_test(self, section: int, assumption: int, component: int, centre: float) -> PlacedVehicle:
         model, bridge, truck = self._model, self._bridge, self.load_case.trucks[component]
         check, (rule, is_parallel) = model.checks[section], self._assumptions[assumption]
-        assert rule is not None
         x = model.stations.xs[check.station]
         aims = np.array([x + np.sign(check.shear) * (model.clear + extra) for extra in (0, 0.01, 0.02)])
         fronts, headings = np.hstack([model.stations.positions(truck, aims), model.stations.positions(truck)])
@@ -210,7 +209,7 @@ class GirderResistance(SectionResistance):
         stagger = round(bridge.slant * truck.track, DECIMALS) if is_parallel else 0.0
         sides = np.array([-0.5, 0.5])
         xs, ys = axles[..., None] + sides * stagger, centre + sides * truck.track
-        shares = model.distribution.of_wheels(ys)[rule, check.girder]
+        shares = np.ones(2) if rule is None else model.distribution.of_wheels(ys)[rule, check.girder]
         effects = self._wheel_effects(np.array([section]), xs, ys, is_parallel, True)[0] @ shares
         kept = (bridge.inside(xs, ys) >= 0).any(axis=-1) & ~model.is_near_a_support(axles - shift, bool(check.shear))
         kept &= ~model.is_near_a_support(axles - bridge.slant * centre, bool(check.shear))

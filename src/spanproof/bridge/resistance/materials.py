@@ -79,7 +79,7 @@ class Materials:
                 "assumed."
             )
         else:
-            bias, cov = shear_model.model_factor(1000 * bridge.shear_depth)
+            bias, cov = shear_model.model_factor(1000 * max(bridge.shear_depths))
         self.variables["theta_shear"] = _variable("lognormal", bias, "Model of the shear resistance", cov=cov)
         self._split("theta_shear", "shear", self._rules.uncertainty.local.shear)
 

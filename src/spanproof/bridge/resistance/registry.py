@@ -23,7 +23,8 @@ from spanproof.bridge.resistance.sliding import layout_of
 from spanproof.bridge.resistance.yield_line import Catalogue
 from spanproof.bridge.result import failure_of
 from spanproof.errors import UntrustedError
-from spanproof.structure.lanes import Place, over_hinge
+from spanproof.structure.lanes import Place, Stance, over_hinge
+from spanproof.structure.spreading import Joint
 
 
 class ResistanceModels:
@@ -56,9 +57,10 @@ class ResistanceModels:
             checks = shear_checks(self.bridge, self._stations, self._girders)
             return GirderModel(self.bridge, self._stations, checks, self._values("shear"), None)
         lines, borders = [ShearLine(side, 0.0, ("capacity",)) for side in (0, 1)], np.array([0, self.bridge.width])
-        if isinstance(self._capacities, SlabCapacities):
-            lines, borders = self._capacities.shear_lines, self._capacities.ys
-        return SlabShearModel(self.bridge, self._patch, lines, borders, self._values("shear"))
+        joints = tuple[Joint, ...]()
+        if isinstance(slab := self._capacities, SlabCapacities):
+            lines, borders, joints = slab.shear_lines, slab.ys, slab.joints
+        return SlabShearModel(self.bridge, self._patch, lines, borders, self._values("shear"), joints)
 
     @cached_property
     def girder_bending(self) -> GirderModel:
@@ -113,16 +115,17 @@ class LoadedDeck:
         return max(used)
 
     def test_without_bars(self, model: str) -> ProofTest:
-        """For bending of a slab it is the greatest moment at midspan, nearest to a side."""
+        """For bending of a slab it is the greatest moment at midspan, with the vehicles side by side."""
         bridge, load_case = self._models.bridge, self.load_case
         if bridge.girders or failure_of(model) == "shear":
             return self._resistance(model).test
-        stance = min(load_case.stances, key=lambda ys: (-len(ys), [round(min(y, bridge.width - y), 6) for y in ys]))
-        places = (
-            over_hinge(*each, bridge.span / 2, bridge.span) for each in zip(load_case.trucks, stance, strict=False)
-        )
-        stand = tuple(Place(each.front + bridge.slant * each.centre, each.centre, each.heading) for each in places)
-        return ProofTest(positions=[TestPosition(layout_of(bridge, load_case, stand), "bending of the span")])
+        positions = []
+        for stance in _side_by_side(bridge, load_case):
+            trucks = zip(load_case.trucks, stance, strict=False)
+            places = (over_hinge(*each, bridge.span / 2, bridge.span) for each in trucks)
+            stand = tuple(Place(each.front + bridge.slant * each.centre, each.centre, each.heading) for each in places)
+            positions.append(TestPosition(layout_of(bridge, load_case, stand), "bending of the span"))
+        return ProofTest(positions=positions)
 
     def _resistance(self, model: str) -> Resistance:
         models, bridge = self._models, self._models.bridge
@@ -150,3 +153,14 @@ class LoadedDeck:
     @cached_property
     def _solves(self) -> SlabSolves:
         return SlabSolves(self._models.slab, self.load_case)
+
+
+def _side_by_side(bridge: Bridge, load_case: LoadCase) -> list[Stance]:
+    """Vehicle A as near as it gets to each kerb and to the middle of each roadway, and B as near to A as it gets."""
+    most = max(map(len, load_case.key_stances))
+    stances, found = [each for each in load_case.key_stances if len(each) == most], list[Stance]()
+    for aim in [y for way in bridge.ways for y in way] + [sum(way) / 2 for way in bridge.ways]:
+        stance = min(stances, key=lambda ys: (round(abs(ys[0] - aim), 6), round(abs(ys[0] - ys[-1]), 6)))
+        if all(abs(stance[0] - other[0]) > 0.05 for other in found):
+            found.append(stance)
+    return found

@@ -91,11 +91,6 @@ class SectionResistance(Resistance):
         """The assumptions that the traffic takes the worst of."""
         return slice(None)
 
-    @property
-    def _for_credit(self) -> slice:
-        """The assumptions under which a test is compared with the traffic."""
-        return slice(None)
-
     def _worst_stances(self, table: Array) -> tuple[Array, Array]:
         """One assumption's part of an envelope, from the effects by stance, section and component."""
         ratios = np.array(_RATIOS if len(self._weights) > 1 else _RATIOS[:1])
@@ -153,7 +148,7 @@ class SectionResistance(Resistance):
     def test(self) -> ProofTest:
         """A position is added wherever those before it fall short, for some target under some assumption."""
         proves, known = dict[Layout, list[str]](), dict[Layout, Array]()
-        assumptions = np.arange(len(self._design_effects))[self._for_credit]
+        assumptions = np.arange(len(self._design_effects))
         for target in self._targets:
             wanted, chosen = self._design_effects[assumptions, target].round(7), list[Layout]()
             for assumption in assumptions[np.argsort(-wanted, kind="stable")].tolist():
@@ -188,8 +183,8 @@ class SectionResistance(Resistance):
 
     def _credit(self, layouts: Sequence[Layout]) -> Array:
         """By section and component."""
-        effects = np.array([self._effects(layout, True)[self._for_credit] for layout in layouts])
-        totals, traffic = effects @ self._weights, self._design_effects[self._for_credit]
+        effects = np.array([self._effects(layout, True) for layout in layouts])
+        totals, traffic = effects @ self._weights, self._design_effects
         counts = traffic > _NO_EFFECT * traffic.max(axis=0) + 1e-12
         ratios = np.where(counts, totals.max(axis=0) / np.where(counts, traffic, 1), np.inf).min(axis=0)
         credit = np.where(counts.any(axis=0), np.maximum(ratios, 0), 0) * self._worst_effects

@@ -18,8 +18,8 @@ from spanproof.bridge.resistance.yield_line import Catalogue
 from spanproof.reliability.collapse import Collapse
 
 _PROVEN = (0.985, 0.98)
-"""A position proves a state if it utilises the slab this much beside the worst traffic: in the view that governs, and
-in the other."""
+"""A position proves a state if it has this part of the worst traffic's effect: in the view that governs, and in the
+other."""
 _FACTORS = (0.05, 30.0)
 """The range of capacity factors within which the state at collapse is followed."""
 _GAP_BESIDE_A_CATALOGUE = 0.04
@@ -107,7 +107,8 @@ class SlabBendingResistance(Resistance):
             views.append((self._analysis.upper_bounds, partial(self._analysis.roughly_under, state=self._states[0])))
         for state in self._states:
             for rank, (margins, under) in enumerate(sorted(views, key=lambda view: -view[0].utilisation(state))):
-                needed = _PROVEN[rank] * margins.utilisation(state)
+                lighter = State(state.capacities, np.append(state.loads[0], _PROVEN[rank] * state.loads[1:]))
+                needed = margins.utilisation(lighter)
                 if any(under(layout).utilisation(state) >= needed for layout in layouts):
                     continue
                 # A hinge across the whole deck does not say where across the vehicles do most harm. More traffic does.

@@ -1,4 +1,9 @@
-"""The capacities of a slab, zone by zone, as formulas in its bars, materials and damage."""
+"""The capacities of a slab, zone by zone, as formulas in its bars, materials and damage.
+
+An inclined crack makes the main bars carry the moment of a section d further on (the shift rule of EN 1992-1-1:2004,
+6.2.2 (5)). So where they are weakened or stop, they count as such for d more: bottom bars towards midspan, and top
+bars towards the supports.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -7,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from spanproof.arrays import Array
-from spanproof.bridge.description.bridge_table import LAYERS, Bars, Bridge
+from spanproof.bridge.description.bridge_table import LAYERS, Bars, Bridge, Damage
 from spanproof.bridge.resistance.capacities import Capacities, Capacity
 from spanproof.bridge.resistance.materials import Materials
 from spanproof.bridge.resistance.slab_shear import ShearLine
 from spanproof.reliability.slab import CAPACITIES
 from spanproof.structure.deck import Range
 from spanproof.structure.hinges import Zones
+from spanproof.structure.spreading import Joint
 
 NARROWEST = 0.05
 """In m. Narrower damage, such as a joint, is widened to this."""
@@ -22,6 +28,8 @@ _CONTRAFLEXURE = 0.18
 """Of a clamped span: the moment is zero at 0.21 under the dead load, and at about 0.15 under one axle close by."""
 _SHEAR_SECTIONS = 10
 """In each half of the span, besides those where something changes."""
+_CLOSED, _OPEN = 0.5, 0.1
+"""The parts of the cross bottom bars' moment that a band keeps, between which it comes to act as a joint in shear."""
 
 
 class SlabCapacities(Capacities):
@@ -38,9 +46,17 @@ class SlabCapacities(Capacities):
         self.damaged = tuple(
             (_widened(each.along, bridge.span), _widened(each.across, bridge.width)) for each in bridge.damage
         )
-        reaches = [layer.reach for layer in bars.layers.values() if layer.reach and layer.reach < bridge.span / 2]
-        ends = [*reaches, *(bridge.span - reach for reach in reaches)]
-        self.xs = _borders([*(x for along, _ in self.damaged for x in along), *ends], bridge.span)
+        self._weakened = [{layer: self._shifted(layer, *each) for layer in bars.layers} for each in self.damaged]
+        """By damage and layer: the stretch of the span over which its bars count as lost."""
+        self._missing = {
+            name: self._shifted(name, (layer.reach, bridge.span - layer.reach), (0.0, bridge.width))
+            for name, layer in bars.layers.items()
+            if layer.reach and layer.reach < bridge.span / 2
+        }
+        stretches = [*(along for along, _ in self.damaged), *self._missing.values()]
+        for damage, by_layer in zip(bridge.damage, self._weakened, strict=True):
+            stretches += [along for layer, along in by_layer.items() if _loses_bars(damage, layer)]
+        self.xs = _borders([x for along in stretches for x in along], bridge.span)
         self.ys = _borders([y for _, across in self.damaged for y in across], bridge.width)
         xs, self._middles = ([(low + high) / 2 for low, high in pairwise(borders)] for borders in (self.xs, self.ys))
         self.cells = [[[self._moment(layer, x, y) for layer in LAYERS] for y in self._middles] for x in xs]
@@ -51,24 +67,57 @@ class SlabCapacities(Capacities):
         self.zones = Zones(self.xs[:-1], self.ys[:-1], slots, len(names), self.damaged)
         self._evaluate(own, ages)
 
+    def _shifted(self, layer: str, along: Range, across: Range) -> Range:
+        """The shift is less for a band that is narrower than half the span, since the shear can pass round it."""
+        bridge, (start, end), middle = self._bridge, along, self._bridge.span / 2
+        if not layer.startswith("main") or bridge.mechanisms == "published":
+            return along
+        part = min((across[1] - across[0]) / min(middle, bridge.width), 1.0)
+        shift = part * self._bars.layers[layer].lever(bridge.depth or 0)
+        if layer == "main_bottom":
+            return min(start, max(start - shift, middle)), max(end, min(end + shift, middle))
+        return max(start - shift * (start < middle), 0.0), min(end + shift * (end > middle), bridge.span)
+
+    @property
+    def joints(self) -> tuple[Joint, ...]:
+        """The bands that may lose most of their cross bottom bars. One shorter than a quarter of the span counts less.
+
+        A narrow band is one joint, and a wide band has one at each border.
+        """
+        bridge, rows = self._bridge, np.pad(self.values["bending"].variants, ((0, 0), (0, 1)))
+        moments = rows[:, self.zones.capacity[..., LAYERS.index("cross_bottom")]]
+        most = moments.max(axis=(1, 2), keepdims=True)
+        kept = np.divide(moments, most, out=np.ones_like(moments), where=most > 0).min(axis=0)
+        lost = np.clip((_CLOSED - kept) / (_CLOSED - _OPEN), 0, 1)
+        openings = np.minimum(np.diff(self.xs) @ lost / (bridge.span / 4), 1).round(3)
+        found = dict[float, float]()
+        for (low, high), opening in zip(pairwise(self.ys.tolist()), openings.tolist(), strict=True):
+            for y in [(low + high) / 2] if high - low < (bridge.depth or 0) else [low, high]:
+                if opening and 0 < y < bridge.width:
+                    found[y] = max(opening, found.get(y, 0.0))
+        return tuple(Joint(*each) for each in sorted(found.items()))
+
     def _losses(self, layer: str, x: float, y: float) -> tuple[str, str, str]:
         """A suffix for names, and the factors on the bars' area and on the concrete."""
         suffix, area, concrete = "", "", ""
         for number, (damage, (along, across)) in enumerate(zip(self._bridge.damage, self.damaged, strict=True), 1):
-            if not (along[0] < x < along[1] and across[0] < y < across[1]):
+            if not across[0] < y < across[1]:
                 continue
-            loses_bars = "loss" in damage.model_fields_set and layer in damage.bars
+            start, end = self._weakened[number - 1][layer]
+            loses_bars = _loses_bars(damage, layer) and start < x < end
+            loses_concrete = "concrete_loss" in damage.model_fields_set and along[0] < x < along[1]
             if loses_bars:
                 area += f" * (1 - loss_{number})"
-            if loses_concrete := "concrete_loss" in damage.model_fields_set:
+            if loses_concrete:
                 concrete += f" * (1 - concrete_loss_{number})"
             if loses_bars or loses_concrete:
-                suffix += f"_{number}"
+                is_beyond = "concrete_loss" in damage.model_fields_set and not loses_concrete
+                suffix += f"_{number}bars" if is_beyond else f"_{number}"
         return suffix, area, concrete
 
     def _moment(self, layer: str, x: float, y: float) -> str | None:
-        bars = self._bars.layers.get(layer)
-        if bars is None or min(x, self._bridge.span - x) > (bars.reach or np.inf):
+        start, end = self._missing.get(layer, (0.0, 0.0))
+        if layer not in self._bars.layers or start < x < end:
             return None
         suffix, area, concrete = self._losses(layer, x, y)
         inputs = {"As": f"As_{layer}{area}", "fy": "steel", "d": f"d_{layer}", "fc": f"concrete{concrete}"}
@@ -106,8 +155,13 @@ class SlabCapacities(Capacities):
         return self._define(f"v_{layer.removeprefix('main_')}{suffix}", formula, capacity, design)
 
 
+def _loses_bars(damage: Damage, layer: str) -> bool:
+    return "loss" in damage.model_fields_set and layer in damage.bars
+
+
 def _about(layer: str, suffix: str) -> str:
-    damage = f", with damage {suffix[1:].replace('_', ' and ')}" if suffix else ""
+    numbers = suffix[1:].replace("_", " and ").replace("bars", " (its loss of bars, shifted)")
+    damage = f", with damage {numbers}" if suffix else ""
     return f"{layer.replace('_', ' ')} bars{damage}"
 
 

@@ -1,13 +1,15 @@
 """Resistance of a slab to one-way shear, along the whole span.
 
 The shear for each metre of width is that of `structure.spreading`, on a square deck with the axles parallel to the
-supports. A wheel spreads at 45° under one assumption, and at 60° under the other. A shear crack needs some width, so
-the shear at a point is compared with the mean capacity over the weakest width of 2 d that contains the point.
+supports. The assumptions are that a wheel spreads at 45° or at 60°; that a joint stops it or does not; and, where the
+depth is not known, that the slab is thin or deep. A shear crack needs some width, so the shear at a point is compared
+with the mean capacity over the weakest width of 2 d that contains the point.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +23,7 @@ from spanproof.bridge.resistance.linear_limit_states import Margin, Working
 from spanproof.bridge.resistance.section_model import Envelope, SectionResistance, Sections
 from spanproof.bridge.result import Step
 from spanproof.structure.lanes import Truck
-from spanproof.structure.spreading import Spreading
+from spanproof.structure.spreading import Joint, Spreading
 
 _ANGLES = (45, 60)
 _STEP = 0.05
@@ -49,14 +51,17 @@ class SlabShearModel:
         lines: Sequence[ShearLine],
         borders: Array,
         values: CapacityValues,
+        joints: tuple[Joint, ...],
     ) -> None:
-        self.bridge, self.lines, self.values, depth = bridge, lines, values, bridge.shear_depth
+        self.bridge, self.lines, self.values, depth = bridge, lines, values, max(bridge.shear_depths)
         self.ys = np.linspace(0, bridge.width, round(bridge.width / _STEP) + 1)
         self.clear = (2 * depth + patch[0] / 2) / math.cos(math.radians(bridge.skew))
         """Along the road, the least distance from a section to an axle that proves it."""
         self.spreadings = [
-            [Spreading(bridge.deck, depth, patch, line.distance, angle) for line in lines] for angle in _ANGLES
+            [Spreading(bridge.deck, each, patch, line.distance, angle, cuts) for line in lines]
+            for cuts, each, angle in product(dict.fromkeys([joints, ()]), bridge.shear_depths, _ANGLES)
         ]
+        """By assumption and line."""
         parts = [self._capacities(line, borders, min(2 * depth, bridge.width)) for line in lines]
         self.line = np.repeat(np.arange(len(lines)), [len(points) for points, _ in parts])
         self.point, resistance = (np.concatenate(each) for each in zip(*parts, strict=True))
@@ -127,7 +132,7 @@ class SlabShearResistance(SectionResistance):
     def _effects(self, layout: Layout, is_credit: bool) -> Array:
         """An axle that is not parallel to the supports counts half at the distance of each wheel."""
         model = self._model
-        found = np.zeros((len(_ANGLES), len(model.lines), len(model.ys), len(self._weights)))
+        found = np.zeros((len(model.spreadings), len(model.lines), len(model.ys), len(self._weights)))
         for (assumption, index), vehicle in ((k, v) for k in np.ndindex(found.shape[:2]) for v in layout.vehicles):
             line, spreading = model.lines[index], model.spreadings[assumption][index]
             xs = np.array([self._from_support(line, *each) for each in zip(*vehicle.wheel_lines(), strict=True)])
@@ -188,17 +193,19 @@ class SlabShearResistance(SectionResistance):
             xs = spreading.positions(truck, _STEP)[positions[point]]
             stagger, is_on = self._bridge.slant * truck.track, (xs >= 0) & (xs <= span)
             placed.append(PlacedVehicle.of(index, truck, self._in_plan(line, xs, centre), centre, is_on, stagger))
-            reaction, reduction, width, reach = spreading.axles(xs, truck.track, centre)
-            counts = (reaction > 0) & spreading.reaches(reach, truck.track, centre, model.ys[point], _STEP)
+            reaction, reduction, _ = spreading.axles(xs)
+            intensity = spreading.intensities(xs, truck.track, centre, model.ys[[point]], _STEP)[:, 0]
             terms = (
-                f"{truck.shares[k]:.4g} × {reaction[k]:.4g} × {reduction[k]:.3g} / {width[k]:.4g}"
+                f"{truck.shares[k]:.4g} × {reaction[k]:.4g} × {reduction[k]:.3g} / {1 / intensity[k]:.4g}"
                 for k in np.argsort(xs)
-                if counts[k]
+                if reaction[k] * intensity[k] > 0
             )
+            joints = " and ".join(f"{each.y:.2f} m ({each.opening:.0%} open)" for each in spreading.joints)
             steps.append(
                 Step(
                     part="effects",
-                    name=f"Shear from 1 kN of vehicle {letter} at y = {centre:.2f} m, spread at {spreading.angle}°",
+                    name=f"Shear from 1 kN of vehicle {letter} at y = {centre:.2f} m, spread at {spreading.angle}°"
+                    + (f", up to a joint at y = {joints}" if joints else ""),
                     formula=f"a_{letter} = Σ (axle's part × ordinate × β / width), β = a_v / 2d from 0.25 to 1",
                     numbers=" + ".join(terms),
                     value=float(shears[point]),
@@ -207,7 +214,7 @@ class SlabShearResistance(SectionResistance):
                 )
             )
         distances = np.unique([0, *np.linspace(spreading.first, span, 21), max(spreading.first - 1e-6, 0)])
-        heights = spreading.axles(distances, 0.0, 0.0)[0]
+        heights = spreading.axles(distances)[0]
         influence = sorted(np.column_stack([self._in_plan(line, distances, 0.0), heights]).round(6).tolist())
         ends = np.clip(model.ys[point] + np.array([-1, 1]) * spreading.depth, 0, self._bridge.width).tolist()
         return Working(
