@@ -10,7 +10,10 @@ LAYERS = {"main_bottom": "mx_bottom", "cross_bottom": "my_bottom", "main_top": "
 
 
 class Slab:
-    """`flaws` are the damage, and the stretches that curtailed top bars do not reach."""
+    """`flaws` are the damage, and the stretches that curtailed top bars do not reach.
+
+    A loss of main bars is drawn out by the shift rule, as the manual states it.
+    """
 
     def __init__(self, case):
         bridge = case.bridge
@@ -26,17 +29,39 @@ class Slab:
             for damage in self.damage
             if damage["across"][1] - damage["across"][0] < 0.35 and self.moments([damage])["my_bottom"] == 0
         ]
+        self.open_joints = [
+            sum(damage["across"]) / 2
+            for damage in self.damage
+            if damage["across"] in self.joints and damage["along"][1] - damage["along"][0] >= self.span / 4
+        ]
         self.flaws = self.damage + [
             whole | {"along": [layer["reach"], self.span - layer["reach"]], "bars": [name], "loss": 1}
             for name, layer in bridge["bars"].items()
             if layer.get("reach", math.inf) < self.span / 2
         ]
+        self.flaws += [beyond for flaw in self.flaws for beyond in self._shifted(flaw)]
+
+    def _shifted(self, flaw):
+        """The stretches next to a flaw: for bottom bars the one towards midspan, for top bars those away from it."""
+        (start, end), middle = flaw["along"], self.span / 2
+        part = min((flaw["across"][1] - flaw["across"][0]) / min(middle, self.width), 1)
+        for name in (name for name in ("main_bottom", "main_top") if name in flaw["bars"] and name in self.bars):
+            shift = part * self.bars[name][1]
+            if name == "main_bottom":
+                beside = [max(start - shift, middle), start], [end, min(end + shift, middle)]
+            else:
+                beside = (
+                    [max(start - shift, 0), start * (start < middle)],
+                    [end, min(end + shift, self.span) * (end > middle)],
+                )
+            for along in (along for along in beside if flaw["loss"] and along[1] - along[0] > 0.02):
+                yield flaw | {"along": along, "bars": [name], "concrete_loss": 0}
 
     def flaws_at(self, u, y):
         return [
             flaw
             for flaw in self.flaws
-            if flaw["along"][0] - 1e-9 <= u <= flaw["along"][1] + 1e-9 and flaw["across"][0] <= y <= flaw["across"][1]
+            if flaw["along"][0] <= u < flaw["along"][1] and flaw["across"][0] <= y <= flaw["across"][1]
         ]
 
     def section(self, name, flaws):

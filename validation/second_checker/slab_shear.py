@@ -66,10 +66,24 @@ class Shear:
         reaction = reaction * np.clip((x - origin - WHEEL_LENGTH / 2) / (2 * self.depth), 0.25, 1)
         reaction = np.where((x >= first - 1e-6) & (x <= span), reaction, 0)
         half = WHEEL_WIDTH / 2 + spread * (np.maximum(x - origin, 0) + WHEEL_LENGTH / 2)[:, None]
-        inner, outer = np.maximum(track / 2 - half, 0), track / 2 + half
-        width = sum(np.clip(room, inner, outer) - inner for room in (middles, self.slab.width - middles))
-        is_loaded = abs(abs(self.y - middles[:, None]) - track / 2) <= half[:, :, None]
-        return (reaction[:, None] / width).astype(np.float32)[:, :, None] * is_loaded
+        total = np.zeros((len(x), len(middles), len(self.y)), np.float32)
+
+        def spread_out(part, centres, gap, low, high):
+            """Evenly over the strips of two wheels `gap` apart, as far as these lie between `low` and `high`."""
+            width = np.minimum(centres + gap / 2 + half, high) - np.maximum(centres - gap / 2 - half, low)
+            width = np.maximum(width - np.maximum(gap - 2 * half, 0), 1e-9)
+            is_loaded = abs(abs(self.y - centres[:, None]) - gap / 2) <= half[:, :, None]
+            is_loaded &= (low <= self.y) & (self.y < high)
+            return (part * reaction[:, None] / width).astype(np.float32)[:, :, None] * is_loaded
+
+        wheels, joints = middles + np.array([[-track / 2], [track / 2]]), sorted(self.slab.open_joints)
+        for low, high in itertools.pairwise([-math.inf, *joints, math.inf]):
+            parts = np.minimum(wheels + WHEEL_WIDTH / 2, high) - np.maximum(wheels - WHEEL_WIDTH / 2, low)
+            parts, panel = np.maximum(parts, 0) / WHEEL_WIDTH, (max(low, 0), min(high, self.slab.width))
+            total += spread_out(parts.min(axis=0), middles, track, *panel)
+            for part, wheel in zip(parts - parts.min(axis=0), wheels, strict=True) if joints else ():
+                total += spread_out(part / 2, wheel, 0, *panel)
+        return total
 
     def _envelope(self, vehicle, middles, s, spread):
         """The greatest shear as the vehicle drives either way, with each axle in turn near the section."""
@@ -86,8 +100,13 @@ class Shear:
         slab, design = self.slab, self.slab.design
         layers = ["main_bottom"] * bool(s >= self.bottom_from)
         layers += ["main_top"] * bool(slab.is_clamped and s <= slab.span / 3 + 2 * self.depth and s < self.reach)
-        flaws = [slab.flaws_at(slab.span - s if end else s, y) for y in self.y]
-        return [[sections.concrete_shear(*slab.section(n, f), design.gamma_c) for f in flaws] for n in layers]
+        u = slab.span - s if end else s
+        sides = [[slab.flaws_at(u + side, y) for y in self.y] for side in (-1e-6, 1e-6)]
+        return [
+            [sections.concrete_shear(*slab.section(n, f), design.gamma_c) for f in flaws]
+            for n in layers
+            for flaws in sides
+        ]
 
     def _least(self, traffic, s, end):
         """The mean capacity over each width of 2d is held against the greatest shear in that width."""

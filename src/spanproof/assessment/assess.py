@@ -256,7 +256,8 @@ def fingerprint(case: Case) -> str | None:
     """Of the file, or else of the case as stated. A Python function has no text to take it of."""
     if case._origin is not None:
         return case._origin.sha256
-    replacements = [*(case.proof_load.replace.values() if case.proof_load else ())]
+    proof = case.proof_load
+    replacements = [*proof.replace.values(), *proof.replace_for_risk.values()] if proof else []
     replacements += [value for scenario in case.scenarios.values() for value in scenario.changes.values()]
     if case.model._scope.externals or any(map(callable, [*replacements, *(each.measured for each in case.evidence)])):
         return None

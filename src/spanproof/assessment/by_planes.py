@@ -18,12 +18,15 @@ from spanproof.reliability.form import Approximation
 from spanproof.reliability.planes import Plane, gate, union
 from spanproof.reliability.run import Run
 
+_Key = tuple[int, float, bool]
+"""A stage, its load, and whether the plane is that for a test's risk."""
+
 
 class Planes:
     def __init__(self, line: Timeline, method: Approximation, run: Run) -> None:
         self._line, self._method, self._run = line, method, run
-        self._planes: dict[tuple[int, float], Plane] = {}
-        self._unions: dict[tuple[tuple[int, float], ...], float] = {}
+        self._planes: dict[_Key, Plane] = {}
+        self._unions: dict[tuple[_Key, ...], float] = {}
 
     def course(self, loads: Loads) -> Course:
         line = self._line
@@ -34,7 +37,7 @@ class Planes:
                 f"by {self._method.name}, some year adds nothing to the probability of failure so far, which "
                 "means that the approximation has broken down. Use the method auto."
             )
-        plane = self._plane(year, 0.0)
+        plane = self._plane(year, 0.0, False)
         course.direction, course.mean_failure = plane.alpha, plane.beta * plane.alpha
         return course
 
@@ -65,34 +68,36 @@ class Planes:
     def _stages(self, loads: Loads, stages: Sequence[int]) -> list[Probability]:
         line = self._line
         order = line.order(loads)
-        keys = [(stage, loads[stage - line.years] if stage >= line.years else 0.0) for stage in order]
+        keys = [(stage, loads[stage - line.years] if stage >= line.years else 0.0, False) for stage in order]
         found = []
         for stage in stages:
             announce(line.name_of(stage))
-            before, after = (self._log_survival(tuple(keys[: order.index(stage) + step])) for step in (0, 1))
+            *earlier, (_, load, _) = keys[: order.index(stage) + 1]
+            asked = stage, load, stage >= line.years and line.risk is not line.test
+            before, after = self._log_survival(tuple(earlier)), self._log_survival((*earlier, asked))
             beta = index_of(-float(np.expm1(after - before))) if after < before * (1 + 1e-9) else None
             found.append(UNKNOWN if beta is None else approximated(beta))
         return found
 
-    def _log_survival(self, keys: tuple[tuple[int, float], ...]) -> float:
+    def _log_survival(self, keys: tuple[_Key, ...]) -> float:
         if keys and keys not in self._unions:
             self._unions[keys] = float(log_ndtr(union([self._spread(*key) for key in keys]).beta))
         return self._unions.get(keys, 0.0)
 
-    def _spread(self, stage: int, load: float) -> Plane:
+    def _spread(self, stage: int, load: float, for_risk: bool) -> Plane:
         """The stage's plane in the space where each year has annual axes of its own."""
-        line, plane = self._line, self._plane(stage, load)
+        line, plane = self._line, self._plane(stage, load, for_risk)
         annual = np.zeros((line.years, len(line.annual)))
         annual[line.year_of(stage)] = plane.alpha[line.lasting :]
         return Plane(plane.beta, np.concatenate([plane.alpha[: line.lasting], annual.ravel()]))
 
-    def _plane(self, stage: int, load: float) -> Plane:
+    def _plane(self, stage: int, load: float, for_risk: bool) -> Plane:
         line = self._line
-        if (stage, load) not in self._planes:
-            margins = line.margins if stage < line.years else line.test_margins
+        if (key := (stage, load, for_risk)) not in self._planes:
+            margins = line.margins if stage < line.years else line.risk_margins if for_risk else line.test_margins
             events = {
                 name: Event(line.at(node, stage, load), line.coordinates, self._run) for name, node in margins.items()
             }
             planes = {name: self._method._plane(event, line.space)[0] for name, event in events.items()}
-            self._planes[stage, load] = line.model._tree.combine(planes, gate)
-        return self._planes[stage, load]
+            self._planes[key] = line.model._tree.combine(planes, gate)
+        return self._planes[key]

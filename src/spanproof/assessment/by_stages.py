@@ -49,7 +49,7 @@ def staged_course(line: Timeline, loads: Loads, method: Method, run: Run) -> Cou
         if through:
             order = line.order(loads)
             failed = fold(
-                "min", [*line.evidence, *(line.margin_of(other, loads) for other in order[: order.index(stage)])]
+                "min", [*line.evidence, *(line.survived(other, loads) for other in order[: order.index(stage)])]
             )
             finding = method._find(Event(failed, line.coordinates, run), line.space)
             return Finding(opposite(finding.probability))
@@ -118,31 +118,37 @@ def _counted(line: Timeline, loads: Loads, run: Run) -> Course:
     counts, moments = np.zeros(len(path.order), int), np.zeros((len(path.order), len(line.coordinates)))
     drawn, total, offenders, undefined = 0, 0, list[tuple[Array, float]](), 0
 
-    def block(start: int) -> tuple[int, Array, Array, Array]:
+    tests = [row for row, stage in enumerate(path.order) if stage >= line.years]
+    at_risk = np.zeros_like(counts)
+    """The lives that count for a test's risk, and yet go on as having survived it."""
+
+    def block(start: int) -> tuple[int, Array, Array, Array, list[int]]:
         points = np.random.default_rng([key, start]).standard_normal((path.dimension, min(size, limit - start)))
         points = points[:, path.evidence(points) >= 0] if line.evidence else points
-        margins = path.margins(points)[0]
+        margins, asked = path.margins(points)
+        more = [int(((asked[row] < 0) & (margins[: row + 1] >= 0).all(axis=0)).sum()) for row in tests]
         ended = np.flatnonzero((margins < 0).any(axis=0))
         rows = (margins[:, ended] < 0).argmax(axis=0)
-        return points.shape[1], rows, path.folded(points[:, ended], rows), margins[rows, ended] == -np.inf
+        return points.shape[1], rows, path.folded(points[:, ended], rows), margins[rows, ended] == -np.inf, more
 
     decisive = [[row for row, stage in enumerate(path.order) if line.first <= stage < line.years]]
-    decisive += [[row] for row, stage in enumerate(path.order) if stage >= line.years]
-    for count, rows, points, broken in run.map(block, range(0, limit, size), not path.is_opaque):
+    decisive += [[row] for row in tests]
+    for count, rows, points, broken, more in run.map(block, range(0, limit, size), not path.is_opaque):
         total, drawn = total + count, drawn + size
         np.add.at(counts, rows, 1)
+        at_risk[tests] += np.array(more, int)
         np.add.at(moments, rows, points.T)
         undefined += int(broken.sum())
         if broken.any() and not offenders:
             offenders.append((points[:, broken][:, 0], line.ages[line.year_of(path.order[rows[broken][0]])]))
         announce(f"{total:,} lives, {counts.sum():,} failed")
-        seen = [counts[group].max() * run.cov**2 for group in decisive]
+        seen = [(counts + at_risk)[group].max() * run.cov**2 for group in decisive]
         patient = drawn < limit / 32  # a test that hardly ever fails is not waited for beyond this
         if not run.samples and (min(seen) if patient else seen[0]) >= 1:
             break
     alive = total - np.cumsum(counts) + counts
     course = Course(loads, {})
-    for stage, failed, entered in zip(path.order, counts.tolist(), alive.tolist(), strict=True):
+    for stage, failed, entered in zip(path.order, (counts + at_risk).tolist(), alive.tolist(), strict=True):
         found = counted(failed, entered) if entered else bounded(1.0)
         too_rough = (found.cov or 0.0) > max(WORST_COV, 1.5 * run.cov) and not run.samples
         course.stages[stage] = bounded((found.pf_interval or (0, 1))[1]) if too_rough else found

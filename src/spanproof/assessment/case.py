@@ -132,18 +132,23 @@ class Test:
 class ProofLoad:
     """During a test the names in `replace` stand for other expressions, in which `load` is the load, in `unit`.
 
-    `stop` is the condition on which a test is stopped.
+    `stop` is the condition on which a test is stopped. Where a test's effect is uncertain, `replace` has the least,
+    which earns the credit. `replace_for_risk` then has the entries that differ for the most, which gives the risk.
     """
 
     replace: Mapping[str, Expression]
     tests: Sequence[Test] = (Test(),)
     unit: str = ""
     stop: str | None = None
+    replace_for_risk: Mapping[str, Expression] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not isinstance(self.replace, Mapping) or not self.replace:
             raise InputError('say what the load stands in for, like { traffic = "load" }.', ("replace",))
         object.__setattr__(self, "replace", dict(self.replace))
+        if not isinstance(self.replace_for_risk, Mapping):
+            raise InputError('expected a table, like { traffic = "1.2 * load" }.', ("replace_for_risk",))
+        object.__setattr__(self, "replace_for_risk", dict(self.replace_for_risk))
         object.__setattr__(self, "tests", entries_of(Test, self.tests, "tests"))
         if len(self.tests) > MAX_TESTS:
             raise InputError(f"there are over {MAX_TESTS}, which is the limit. Leave some out.", ("tests",))
@@ -159,6 +164,14 @@ class ProofLoad:
     def _scope(self, model: Model) -> Scope:
         with at("proof_load"):
             return model._scope.replaced(self.replace, parse_unit(self.unit), ("replace",))
+
+    def _scopes(self, model: Model) -> list[Scope]:
+        """That for the credit, and then that for the risk if it is another."""
+        scopes, changed = [self._scope(model)], {**self.replace, **self.replace_for_risk}
+        with at("proof_load"):
+            if self.replace_for_risk:
+                scopes.append(model._scope.replaced(changed, parse_unit(self.unit), ("replace_for_risk",)))
+        return scopes
 
 
 @dataclass(frozen=True, eq=False)
@@ -277,14 +290,13 @@ class Case:
             raise InputError("an equality is a measurement. Write measured, with values and error_std.", (key,))
 
     def _check_tests(self, proof_load: ProofLoad) -> None:
-        scope = proof_load._scope(self.model)
-        used = symbols([scope.limit_states[name].node for name in self.model._tree.names])
-        if LOAD not in used:
-            raise InputError(
-                "the load reaches no limit state. Use load in a name that they use.", ("proof_load", "replace")
-            )
-        if TIME in used and not self.service:
-            raise InputError("it uses t, the age in years. Add [service], or define t.", ("proof_load", "replace"))
+        for scope, key in zip(proof_load._scopes(self.model), ("replace", "replace_for_risk"), strict=False):
+            used = symbols([scope.limit_states[name].node for name in self.model._tree.names])
+            with at("proof_load", key):
+                if LOAD not in used:
+                    raise InputError("the load reaches no limit state. Use load in a name that they use.")
+                if TIME in used and not self.service:
+                    raise InputError("it uses t, the age in years. Add [service], or define t.")
         years = [self._year_of(test) or 0 for test in self._tests]
         for index, (test, year) in enumerate(zip(self._tests, years, strict=True)):
             with at("proof_load", "tests", index):

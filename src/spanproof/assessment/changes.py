@@ -308,7 +308,8 @@ def _with_fixed_statistics(case: Case, steps: list[Mapping[str, Any]]) -> tuple[
     if model.beam and any(_STATISTIC.search(str(each.expression)) for each in model.beam._inputs.values()):
         raise InputError("[beam] uses mean, std or quantile. With scenarios, move that to [formulas].")
     tables, steps = parts(model, "variables", "formulas", "limit_states"), [fixed(step) for step in steps]
-    proof_load = case.proof_load and replace(case.proof_load, stop=None, **parts(case.proof_load, "replace"))
+    proof_load = case.proof_load
+    proof_load = proof_load and replace(proof_load, stop=None, **parts(proof_load, "replace", "replace_for_risk"))
     evidence = [replace(each, **parts(each, "holds", "measured")) for each in case.evidence]
     if constants:
         model = replace(model, **tables | {"variables": tables["variables"] | constants})

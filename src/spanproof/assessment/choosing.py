@@ -45,8 +45,11 @@ class _Ladder:
         self.fees = np.interp(self.loads, few, [pricer.costs.at(load)["test"] for load in few])
         """The cost of the test, nearly enough to seek the cheapest load."""
         self._counts = np.searchsorted(self.loads, strengths, "right")
-        self._orders = np.argsort(self._counts, axis=1)
-        self._starts = [np.searchsorted(np.sort(row), np.arange(1, len(self.loads) + 2)) for row in self._counts]
+        counts = [*self._counts]
+        if simulator.timeline.risk is not simulator.timeline.test:
+            counts += [np.searchsorted(self.loads, _strengths(simulator, inputs[:1], test, top, True), "right")]
+        self._orders = np.argsort(counts, axis=1)
+        self._starts = [np.searchsorted(np.sort(row), np.arange(1, len(self.loads) + 2)) for row in counts]
 
     def place_of(self, load: float) -> float:
         return float(np.interp(load, self.loads, np.arange(len(self.loads))))
@@ -56,7 +59,10 @@ class _Ladder:
         return shares
 
     def table(self, rows: Array, now: Array, passed: Array) -> Array:
-        """By rung: the weights that enter each year and that fail in it, if the test is passed."""
+        """By rung: the weights that enter each year and that fail in it, if the test is passed.
+
+        The third row has the weights that pass it by the margin for its risk.
+        """
         from scipy.sparse import csr_array
 
         def summed(draw: int, weights: Array) -> Array:
@@ -65,18 +71,19 @@ class _Ladder:
             sums: Array = np.cumsum(grouped[::-1], axis=0)[::-1].reshape(len(self.loads), 2, -1)
             return sums
 
-        table = summed(-1, passed)
-        if len(self._counts) > 1:
+        draws = len(self._counts)
+        table = summed(draws - 1, passed)
+        if draws > 1:
             table[..., self.year] = summed(0, now)[..., self.year]
-        return table
+        return np.hstack([table, (summed(draws, now) if len(self._orders) > draws else table)[:, :1]])
 
 
-def _strengths(simulator: Simulator, inputs: Array, test: int, top: float) -> Array:
+def _strengths(simulator: Simulator, inputs: Array, test: int, top: float, for_risk: bool = False) -> Array:
     """The highest load, up to `top`, that each life survives."""
     low, high = np.full(inputs.shape[-1], -float(_OCTAVES)), np.zeros(inputs.shape[-1])
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        holds = simulator.test_margins(inputs, test, top * 2**middle)[0] >= 0
+        holds = simulator.test_margins(inputs, test, top * 2**middle, for_risk)[0] >= 0
         low, high = np.where(holds, middle, low), np.where(holds, high, middle)
     return np.where(low > -_OCTAVES, top * 2**low, 0.0)
 
@@ -178,7 +185,7 @@ class Chooser:
 
         if suffices(0.0):
             return 0.0
-        last = np.count_nonzero(table[:, 0, year] > LEAST_SURVIVAL * table[0, 0, year]) - 1
+        last = np.count_nonzero(table[:, 2, year] > LEAST_SURVIVAL * table[0, 0, year]) - 1
         for low, high in pairwise(np.linspace(1, last, 9).tolist() if last > 0 else ()):
             if suffices(high):
                 return narrowed(suffices, low, high, 10)[1]
@@ -195,8 +202,9 @@ class Chooser:
             return []
         places = [least] if least else []
         if self._weighs_failure and (lowest := int(least) + 1) < len(table):
-            passes, (in_time, needlessly) = table[:, 0, year] / table[0, 0, year], (inputs[key] for key in STOPS)
+            passes, (in_time, needlessly) = table[:, 2, year] / table[0, 0, year], (inputs[key] for key in STOPS)
             losses = inputs["failure"] * (table[:, 1, year:] @ self._discounts[: len(idle) - year]) / table[0, 0, year]
+            losses *= table[:, 2, year] / np.maximum(table[:, 0, year], 1e-300)
             renewed = inputs["failure"] * (self._goal.even_share.pf or 0.0) * self._discounts[: len(idle) - year].sum()
             stopped = (1 - passes) * in_time + passes * needlessly
             setbacks = stopped * (inputs["strengthen"] + renewed)
@@ -208,7 +216,7 @@ class Chooser:
 
     def _step(self, test: int, table: Array, place: float) -> tuple[int, Step]:
         ladder = self._ladder(test)
-        entering = table[:, 0, ladder.year]
+        entering = table[:, 2, ladder.year]
         risk = 1 - float(_between(entering, place) / entering[0]) if entering[0] > 0 else 1.0
         return ladder.year, Step(year=None, load=float(_between(ladder.loads, place)), pf=risk, cov=None)
 

@@ -174,9 +174,10 @@ def _levers(case: Case, factors: Sequence[str]) -> tuple[list[str], list[Node], 
     used = {need for name in needs.keys() - fixed for need in needs[name]}
     used |= scope.needs_of_limit_states
     if case.proof_load and case._tests:
-        in_test = case.proof_load._scope(model).needs
-        used |= {need for name in case.proof_load.replace for need in in_test[name]}
-        if any((sources[name] | {name}) & case.proof_load.replace.keys() for name in fixed):
+        replaced = {*case.proof_load.replace, *case.proof_load.replace_for_risk}
+        for scope_in_test in case.proof_load._scopes(model):
+            used |= {need for name in replaced for need in scope_in_test.needs.get(name, ())}
+        if any((sources[name] | {name}) & replaced for name in fixed):
             return themselves
     levers = sorted(fixed & used)
     if not levers or any(sources[name].intersection(levers) for name in levers):

@@ -47,7 +47,7 @@ class Loading:
     def __init__(self, line: Timeline, loads: Loads, test: int, run: Run, watched: Node | None = None) -> None:
         self.line, self.run, self.stage, self.load = line, run, line.years + test, float(loads[test])
         self.loads = (*loads[: test + 1], *[0.0] * (len(loads) - test - 1))
-        graphs = substitute([line.test, watched or line.test], {LOAD: _MOMENTARY})
+        graphs = substitute([line.risk, watched or line.risk], {LOAD: _MOMENTARY})
         self.margin, self.watched = (line.at(graph, self.stage, self.load) for graph in graphs)
         own = [node for node in walk([self.watched]) if node.op == "symbol" and node is not _MOMENTARY]
         self.coordinates = list(dict.fromkeys([*line.coordinates, *own]))
@@ -101,7 +101,7 @@ class Loading:
             for part in known.parts
         ]
         earlier = [stage for stage in line.order(self.loads) if line.years <= stage < self.stage]
-        survived = [-line.margin_of(stage, self.loads) - TINY for stage in earlier]
+        survived = [-line.survived(stage, self.loads) - TINY for stage in earlier]
         survived += [-margin - TINY for margin in line.evidence]
         seeds = [np.pad(line.centre, (0, more))]
         for region in regions:

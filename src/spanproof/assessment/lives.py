@@ -70,15 +70,17 @@ class Simulator:
         self.idle_rows = [row for row, node in enumerate(timeline.coordinates) if node in (CHANCE, *self._integrated)]
         """The coordinates that are integrated, so that their samples have no effect."""
         self._redrawn = len(timeline.annual) > len(self._integrated)
-        self._parts = frontier([timeline.test], [LOAD, TIME, WHICH])
-        self._test = Program([timeline.test], [*self._parts, TIME, LOAD, WHICH])
-        self.test_draws = 1 + (not symbols([timeline.test]).isdisjoint(timeline.annual))
+        self._parts = frontier([timeline.test, timeline.risk], [LOAD, TIME, WHICH])
+        self._tests = {
+            each: Program([each], [*self._parts, TIME, LOAD, WHICH]) for each in {timeline.test, timeline.risk}
+        }
+        self.test_draws = 1 + (not symbols([timeline.risk]).isdisjoint(timeline.annual))
         outputs = [pivot.outputs for pivot in self._pivots] or [[timeline.failure], [timeline.traffic]]
         steady = frontier([*self._parts, *outputs[0], *outputs[1]], [TIME, *timeline.annual])
         self._steady = Program(steady, timeline.coordinates)
         self._own, self._earlier = (Program([*self._parts, *out], [*steady, *timeline.annual, TIME]) for out in outputs)
         self._twice = self._redrawn or timeline.failure is not timeline.traffic
-        self.is_opaque = any(program.is_opaque for program in (self._steady, self._own, self._earlier, self._test))
+        self.is_opaque = any(each.is_opaque for each in (self._steady, self._own, self._earlier, *self._tests.values()))
         self.cost = years * (1 + self._twice)
         self.width = (
             2 * years + len(timeline.coordinates) + len(timeline.test_years) * self.test_draws * len(self._parts)
@@ -86,7 +88,7 @@ class Simulator:
 
     def _choose_pivots(self, hints: Array) -> tuple[list[Node], list[Pivots]]:
         """The coordinates to integrate, and how: for the failure asked about, and for that of the system."""
-        line, tested = self.timeline, set(symbols([self.timeline.test]))
+        line, tested = self.timeline, set(symbols([self.timeline.risk]))
         weight: dict[Node, float] = dict(zip(line.coordinates, np.abs(hints).sum(axis=0), strict=True))
         tested |= {CHANCE, *(line.knowledge.coordinates if line.knowledge else ())}
         usable = [node for node in (line.annual if line.case.service else line.coordinates) if node not in tested]
@@ -160,11 +162,12 @@ class Simulator:
             cloud.points, skipped, kept[0], kept[1], np.hstack(totals), by_replicate(cloud.weights), undefined, inputs
         )
 
-    def test_margins(self, inputs: Array, test: int, load: float) -> Array:
+    def test_margins(self, inputs: Array, test: int, load: Numbers, for_risk: bool = False) -> Array:
         """From a test's inputs, one row a draw: first that of the failing year, last that of an earlier year."""
         self.run.spend(inputs.shape[0] * inputs.shape[2])
-        age = self.timeline.ages[self.timeline.test_years[test]]
-        [margins] = self._test([*inputs.transpose(1, 0, 2), age, np.float64(load), np.float64(test)])
+        line = self.timeline
+        age, program = line.ages[line.test_years[test]], self._tests[line.risk if for_risk else line.test]
+        [margins] = program([*inputs.transpose(1, 0, 2), age, np.float64(load), np.float64(test)])
         return np.broadcast_to(margins, (inputs.shape[0], inputs.shape[2]))
 
     def mean_failure(self, failures: Cloud, year: int) -> Array:

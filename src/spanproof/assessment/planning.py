@@ -91,9 +91,8 @@ class Planner:
 
     def _survival(self, test: int, load: float, count: int | None = None) -> float:
         enter = self._reach[self._year - self._from, :count] * self._now[:count]
-        return float(enter @ (self._simulator.test_margins(self._inputs[test][..., :count], test, load)[0] >= 0)) / (
-            enter.sum() or 1.0
-        )
+        margins = self._simulator.test_margins(self._inputs[test][..., :count], test, load, for_risk=True)
+        return float(enter @ (margins[0] >= 0)) / (enter.sum() or 1.0)
 
     def _smallest(self, test: int, hint: float) -> tuple[float, bool]:
         def suffices(load: float) -> bool:

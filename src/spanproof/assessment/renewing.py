@@ -36,11 +36,11 @@ def check_renewing(case: Case, model: Model) -> None:
 
     own = "Give its value at that time a variable of its own, without renewals."
     if (proof := case.proof_load) and proof.tests:
-        scope = proof._scope(model)
+        scopes = proof._scopes(model)
         loaded = {name for test in proof.tests for name in model._loaded(test.components, test.limit_states)}
         remedy = "Replace it too: by its value in the test, or by a variable without renewals."
-        refuse([scope.limit_states[name].node for name in loaded], remedy, "proof_load", "replace")
+        refuse([scope.limit_states[name].node for scope in scopes for name in loaded], remedy, "proof_load", "replace")
         if proof.stop:
-            refuse([scope.term(proof.stop, proof._names).node], own, "proof_load", "stop")
+            refuse([scopes[0].term(proof.stop, proof._names).node], own, "proof_load", "stop")
     for index, evidence in enumerate(case.evidence):
         refuse([case._seen(evidence, model).node], own, "evidence", index)

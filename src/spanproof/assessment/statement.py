@@ -1,7 +1,7 @@
 """The model as a checker needs to see it, in plain values that a result can carry."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import ndtri
@@ -55,6 +55,7 @@ class Statement:
     combination: str | None = None
     """The rule, if a load renews within the year."""
     beam: StatedBeam | None = None
+    replace_for_risk: dict[str, str | None] = field(default_factory=dict)
 
 
 def statement(case: Case, alphas: Sequence[Mapping[str, float]], age: float) -> Statement:
@@ -70,6 +71,7 @@ def statement(case: Case, alphas: Sequence[Mapping[str, float]], age: float) -> 
         formulas=_texts(model.formulas),
         limit_states=_texts(model.limit_states),
         replace=_texts(case.proof_load.replace if case.proof_load else {}),
+        replace_for_risk=_texts(case.proof_load.replace_for_risk if case.proof_load else {}),
         fails=model.fails,
         correlations=tuple(Correlation(tuple(c.between), c.rho, c.kind) for c in model.correlations),
         slab=_texts(_slab_inputs(model)),

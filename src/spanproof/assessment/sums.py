@@ -55,7 +55,10 @@ def terms(simulator: Simulator, lives: Lives, loads: Loads, wanted: Array) -> It
             margins = simulator.test_margins(lives.test_inputs[test], test, loads[test])
             survived, enter = margins >= 0, lives.reach[start - lives.skipped] * (1.0 if now is None else now)
             if wanted[stage := line.years + test]:
-                yield Terms(np.array([stage]), enter[None], (enter * ~survived[0])[None], enter * np.isnan(margins[0]))
+                if line.risk is not line.test:
+                    margins = simulator.test_margins(lives.test_inputs[test][:1], test, loads[test], for_risk=True)
+                fails = enter * ~(margins[0] >= 0)
+                yield Terms(np.array([stage]), enter[None], fails[None], enter * np.isnan(margins[0]))
             now = survived[0] if now is None else now & survived[0]
             passed = survived[-1] if passed is None else passed & survived[-1]
         yield from years(start, start + 1, now)

@@ -30,6 +30,7 @@ class Timeline:
     """Stages are numbered years first, then tests. Without a service life there is one year.
 
     `failure` is the margin whose probability is asked for in a year; survival is always that of the system.
+    Likewise `risk` is the margin whose probability is asked for in a test, and `test` is the one that is survived.
     """
 
     def __init__(self, case: Case, model: Model | None = None, failure: Node | None = None) -> None:
@@ -52,18 +53,19 @@ class Timeline:
         self.margins = self.space.margins(self.model._scope, self.ages[-1])
         self.traffic = self.model._tree.margin(self.margins)
         self.failure = failure or self.traffic
-        self.test, self.test_margins = ZERO, {}
         self.loaded = [self.model._loaded(test.components, test.limit_states) for test in case._tests]
         """By test: the limit states that it loads."""
+        self.test_margins, self.risk_margins = dict[str, Node](), dict[str, Node]()
         if case.proof_load and case._tests:
-            margins = self.space.margins(case.proof_load._scope(self.model), self.ages[-1])
-            self.test_margins = {name: node for name, node in margins.items() if any(name in s for s in self.loaded)}
-            self.test, *others = (self._in_test(names) for names in self.loaded)
-            for number, other in enumerate(others, 1):
-                if self.loaded[number] != self.loaded[0]:
-                    self.test = apply("where", apply("eq", WHICH, number), other, self.test)
+            credited, *strained = (self.space.margins(s, self.ages[-1]) for s in case.proof_load._scopes(self.model))
+            for name in (name for name in credited if any(name in loaded for loaded in self.loaded)):
+                self.test_margins[name] = credited[name]
+                self.risk_margins[name] = fold("min", [*dict.fromkeys(each[name] for each in (credited, *strained))])
+        self.test = self.risk = self._in_tests(self.test_margins)
+        if any(self.risk_margins[name] is not margin for name, margin in self.test_margins.items()):
+            self.risk = self._in_tests(self.risk_margins)
         evidence = [self.knowledge.margin] if self.knowledge else []
-        self.coordinates = self.space.coordinates([self.traffic, self.test, self.failure, *evidence])
+        self.coordinates = self.space.coordinates([self.traffic, self.test, self.risk, self.failure, *evidence])
         self.evidence = [margin * self._size_of(self.traffic) for margin in evidence]
         """None, or one margin that is above zero where the evidence holds."""
         self.annual = [node for node in self.coordinates if node in self.space.annual]
@@ -71,12 +73,19 @@ class Timeline:
         self.years = len(self.ages)
         self.stages = self.years + len(self.test_years)
 
-    def _in_test(self, loaded: frozenset[str]) -> Node:
+    def _in_tests(self, margins: dict[str, Node]) -> Node:
         """What a test does not load cannot fail in it."""
-        tree = self.model._tree
-        if tree.is_series:
-            return fold("min", [self.test_margins[name] for name in tree.names if name in loaded])
-        return tree.margin({name: self.test_margins[name] if name in loaded else constant(1e6) for name in tree.names})
+        tree, found = self.model._tree, ZERO
+        for number, loaded in enumerate(self.loaded if margins else ()):
+            if tree.is_series:
+                own = fold("min", [margins[name] for name in tree.names if name in loaded])
+            else:
+                own = tree.margin({name: margins[name] if name in loaded else constant(1e6) for name in tree.names})
+            if not number:
+                found = own
+            elif loaded != self.loaded[0]:
+                found = apply("where", apply("eq", WHICH, number), own, found)
+        return found
 
     def _size_of(self, margin: Node) -> float:
         points = np.random.default_rng(0).standard_normal((len(self.coordinates), 16))
@@ -119,6 +128,10 @@ class Timeline:
     def margin_of(self, stage: int, loads: Loads) -> Node:
         if stage < self.years:
             return self.at(self.failure, stage, 0.0)
+        return self.at(self.risk, stage, loads[stage - self.years])
+
+    def survived(self, stage: int, loads: Loads) -> Node:
+        """The margin of a test that is over."""
         return self.at(self.test, stage, loads[stage - self.years])
 
     def undefined_at(self, point: Array, age: float) -> str:
@@ -132,7 +145,7 @@ class Timeline:
         this year's annual values: that is exact for a single year, and otherwise shows where to sample."""
         order = self.order(loads)
         earlier = [other for other in order[: order.index(stage)] if other >= self.years]
-        survived = [*self.evidence, *(self.margin_of(other, loads) for other in earlier)]
+        survived = [*self.evidence, *(self.survived(other, loads) for other in earlier)]
         margins = [self.margin_of(stage, loads), *(-margin - TINY for margin in survived)]
         return Event(fold("max", margins), self.coordinates, run, split=not (earlier and self.case.service))
 
@@ -171,11 +184,15 @@ class Path:
 
     @cached_property
     def _program(self) -> Program:
-        """The margins in traffic, then in each test. The tests take their own year's annual values as further
-        inputs."""
+        """The margins in traffic, then in each test: as survived, and as asked about. The tests take their own year's
+        annual values as further inputs."""
         line = self.timeline
         own = {stage: {node: Node("symbol", (), None) for node in line.annual} for _, stage in self._tests}
-        tests = [substitute([line.margin_of(stage, self.loads)], copies)[0] for stage, copies in own.items()]
+        tests = [
+            substitute([margin(stage, self.loads)], copies)[0]
+            for margin in (line.survived, line.margin_of)
+            for stage, copies in own.items()
+        ]
         extra = [node for copies in own.values() for node in copies.values()]
         return Program([line.traffic, line.failure, *tests], [*line.coordinates, TIME, *extra])
 
@@ -193,15 +210,15 @@ class Path:
             [*points[: line.lasting], *annual, line.ages[: self.years, None], *extra]
         )
 
-        def in_order(yearly: Array) -> Array:
+        def in_order(yearly: Array, tests: Sequence[Array]) -> Array:
             rows = np.broadcast_to(yearly, (self.years, count))[[line.year_of(stage) for stage in self.order]]
             for (row, _), values in zip(self._tests, tests, strict=True):
                 rows[row] = values
             rows[np.isnan(rows)] = -np.inf
             return rows
 
-        system = in_order(traffic)
-        return system, system if failure is traffic else in_order(failure)
+        system, is_same = in_order(traffic, tests[: len(self._tests)]), failure is traffic and line.risk is line.test
+        return system, system if is_same else in_order(failure, tests[len(self._tests) :])
 
     @cached_property
     def _evidence(self) -> Program:

@@ -10,7 +10,7 @@ from spanproof.assessment.case import Case
 from spanproof.assessment.tables import KEYS, case_from
 from spanproof.bridge import assumptions, cautions
 from spanproof.bridge.bridge_model import BridgeModel
-from spanproof.bridge.generated_case import GeneratedCase
+from spanproof.bridge.generated_case import REPLACING, GeneratedCase
 from spanproof.bridge.loads.layout import TestPosition
 from spanproof.bridge.loads.load_case import LoadCase
 from spanproof.bridge.proof_layout import instructions
@@ -37,7 +37,7 @@ class AssessedCase:
         load_case = model.load_case(passage, vehicle)
         generated, past = GeneratedCase(model, load_case), None
         if model.ages[0] > 1:
-            past = model.load_case(passage, crossed) if crossed and model.bridge.is_known else None
+            past = model.load_case(passage, crossed).alone if crossed and model.bridge.is_known else None
             generated.with_past(past)
         if model.bridge.is_known:
             positions = _add_known(model, generated, load_case, None if crossed == vehicle else past, names)
@@ -106,10 +106,11 @@ def _add_known(
     for name, resistance in resistances.items():
         scale = resistance.test.shortfall if len(names) > 1 and failure_of(name) == "shear" else 1.0
         positions += [each._replace(layout=each.layout.scaled(scale)) for each in resistance.test.positions]
+    layouts = [each.layout for each in positions]
     for name, resistance in resistances.items():
-        credited = resistance.credited([each.layout for each in positions])
+        credited, strained = resistance.credited(layouts), resistance.strained(layouts)
         earlier = model.resistance(before, name).traffic if before else None
-        generated.add(failure_of(name), resistance.capacities, resistance.traffic, credited, earlier)
+        generated.add(failure_of(name), resistance.capacities, resistance.traffic, credited, strained, earlier)
     if "finite-elements" in names and (layouts := resistances["finite-elements"].test.layouts):
         generated.add_slab(layouts[-1])
     return positions
@@ -161,9 +162,11 @@ def _with_own(case: GeneratedCase, own: Mapping[str, Any]) -> Tables:
                 (key,),
             )
     elif "proof_load" in own:
-        with at("proof_load", "replace"):
-            replace = generated["proof_load"]["replace"] | errors.table(own["proof_load"].get("replace", {}))
-        generated["proof_load"] = {"unit": "t", **own["proof_load"], "replace": replace}
+        stated = {"unit": "t", **own["proof_load"]}
+        for key in (key for key in REPLACING if key in generated["proof_load"]):
+            with at("proof_load", key):
+                stated[key] = generated["proof_load"][key] | errors.table(stated.get(key, {}))
+        generated["proof_load"] = stated
     elif "decision" in own:
         generated["proof_load"] = generated["proof_load"] | {"tests": [{}]}
     generated["limit_states"] = generated["limit_states"] | own.get("limit_states", {})

@@ -29,7 +29,7 @@ from spanproof.schema import choice
 MAX_VEHICLES = 100
 _GENERATED = re.compile(
     r"I_(past_)?Q|(P|W|u|Ks|traffic)_(past_)?[AB]|gravity|kN|u_model|in_service|theta_\w+_\w+|theta_beam"
-    r"|(u_)?local_(bending|shear)_\d+|(in_)?(bending|shear)(_test|_past)?(_\d+)?"
+    r"|(u_)?local_(bending|shear)_\d+|(in_)?(bending|shear)(_test|_risk|_past)?(_\d+)?"
 )
 _HARMLESS = re.compile(
     r"z|(As|d|loss|concrete_loss|I|u|W|Ks|local)_\w+|\w+_past_[AB]|in_service|theta_shear|f[ycp]_cov"

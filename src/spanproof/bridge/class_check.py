@@ -137,7 +137,7 @@ class Checker:
         for each in (name, _OTHER_FAILURE.get(name, "shear")):
             if each in self._model.models:
                 resistance = self._model.resistance(loaded, each)
-                strained = resistance.strained(layouts)
+                strained = resistance.strained(layouts) or resistance.credited(layouts)
                 generated.add(failure_of(each), resistance.capacities, strained, strained)
         generated.tables["proof_load"]["tests"] = [{"load": load}]
         case = self._case(generated)

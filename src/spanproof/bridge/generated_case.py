@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from scipy.special import ndtr
@@ -19,6 +20,7 @@ from spanproof.bridge.resistance.materials import added_load
 from spanproof.bridge.resistance.overrides import NAMED, Tables, edited, reached
 from spanproof.errors import at
 
+REPLACING = ("replace", "replace_for_risk")
 _RATIOS = (0.33, 0.6, 0.8, 1.0, 1.25, 1.7, 3.0)
 _ADDED_SHARE = 0.1
 """Of the target's probability, the share that an added load may take where the resistance is not known."""
@@ -46,7 +48,10 @@ class GeneratedCase:
             self._model_factor(family)
 
     def with_past(self, past: LoadCase | None) -> None:
-        """In the years before that assessed, the deck carried only its dead load and the `past` traffic."""
+        """In the years before that assessed, the deck carried only its dead load and the `past` traffic.
+
+        That the year's heaviest vehicles meet is safe to assume of traffic, but earns no credit. So `past` has one.
+        """
         model, formulas = self._model, self.tables["formulas"]
         formulas["in_service"] = f"where(t > {model.ages[0] - 0.5:g}, 1, 0)"
         self.remarks["in_service"] = "0 in the years before that assessed"
@@ -54,6 +59,8 @@ class GeneratedCase:
         if "dead" in formulas:
             formulas["dead"] = formulas["dead"].replace("added", "in_service * added")
         if past and past.vehicle == self._load_case.vehicle:
+            for name in self._traffic[1:]:
+                formulas[name] = f"in_service * {formulas[name]}"
             return
         self._past, self._in_service = past, "in_service"
         if past:
@@ -75,33 +82,40 @@ class GeneratedCase:
         values: CapacityValues,
         traffic: LinearLimitStates,
         test: LinearLimitStates,
+        risk: LinearLimitStates | None = None,
         past: LinearLimitStates | None = None,
     ) -> None:
-        """Each place has a factor of its own on its capacities, so a test proves only the places that it loads."""
+        """Each place has a factor of its own on its capacities, so a test proves only the places that it loads.
+
+        `risk` has the margins for the risk of the test, if they are not those of its credit.
+        """
         local = self._model.materials.local[failure] if self._model.materials else 0.0
 
         def stage(stem: str, margins: LinearLimitStates, of: LoadCase, names: list[str], factor: str = "") -> Stage:
-            ratios = _RATIOS if len(names) > 1 and not stem.endswith("test") else [1.0]
+            ratios = _RATIOS if len(names) > 1 and not stem.endswith(("test", "risk")) else [1.0]
             by_place = margins.by_place() if local else {"": margins} if margins else {}
-            return Stage(stem, by_place, Grid.about(of.design, values.variants, ratios), names, factor, stem != failure)
+            grid = Grid.about(of.design, values.variants, ratios)
+            return Stage(stem, by_place, grid, names, factor, is_covered=stem == failure)
 
-        stages = [
-            stage(f"{failure}_test", test, self._load_case, self._traffic),
-            stage(failure, traffic, self._load_case, self._traffic, self._in_service),
-        ]
+        in_service = [stage(failure, traffic, self._load_case, self._traffic, self._in_service)]
         if past and self._past:
             names = traffic_names(self._past, "past_")
-            stages.append(stage(f"{failure}_past", past, self._past, names, "(1 - in_service)"))
+            in_service.append(stage(f"{failure}_past", past, self._past, names, "(1 - in_service)"))
+        credited = strained = stage(f"{failure}_test", test, self._load_case, self._traffic)
+        if risk:
+            strained = stage(f"{failure}_risk", risk, self._load_case, self._traffic)
         own = self._model.document
         is_general = bool(own.keys() & {"scenarios", "solve"} or self._model.without_design_value)
-        kinds = kinds_of_place(stages[1], [stages[0], *stages[2:]], math.sqrt(math.log1p(local**2)), is_general)
+        spread = math.sqrt(math.log1p(local**2))
+        kinds = kinds_of_place(in_service[0], [credited, *in_service[1:]], strained, spread, is_general)
         factors = [self._local_factor(failure, number, kind, local) for number, kind in enumerate(kinds, 1)]
-        in_test, *in_traffic = (self._written(each, values.names, kinds, factors) for each in stages)
-        formulas = self.tables["formulas"]
-        formulas[f"in_{failure}"] = _least([name for names in in_traffic for name in names])
-        formulas[f"{failure}_test"] = _least(in_test) if in_test else "kN"
+        formulas, proof_load = self.tables["formulas"], self.tables["proof_load"]
+        written = partial(self._written, capacities=values.names, kinds=kinds, factors=factors)
+        for each, key in [(credited, "replace"), (strained, "replace_for_risk")][: 2 if risk else 1]:
+            formulas[each.stem] = _least(written(each) or ["kN"])
+            proof_load.setdefault(key, {})[f"in_{failure}"] = each.stem
+        formulas[f"in_{failure}"] = _least([name for each in in_service for name in written(each)])
         self.tables["limit_states"][failure] = f"in_{failure}"
-        self.tables["proof_load"]["replace"][f"in_{failure}"] = f"{failure}_test"
         self._aim(failure)
 
     def add_slab(self, layout: Layout) -> None:
@@ -142,8 +156,9 @@ class GeneratedCase:
     def edited(self, own: Mapping[str, Any], tables: Tables | None = None, also: str = "") -> Tables:
         """With the user's definitions, and only those that the limit states, the test and the text `also` need."""
         tables = edited(tables or self.tables, own)
-        replace, slab = tables.get("proof_load", {}).get("replace", {}), tables.get("slab", "")
-        return reached(tables, [*tables["limit_states"].values(), *replace, *replace.values(), str(slab), also])
+        replaced = (tables.get("proof_load", {}).get(key, {}) for key in REPLACING)
+        in_test = [text for each in replaced for entry in each.items() for text in entry]
+        return reached(tables, [*tables["limit_states"].values(), *in_test, str(tables.get("slab", "")), also])
 
     def _aim(self, failure: str) -> None:
         targets = [self.target(failure), *filter(None, [self.tables.get("target")])]

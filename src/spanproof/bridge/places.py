@@ -22,7 +22,7 @@ from spanproof.bridge.resistance.linear_limit_states import Grid, LinearLimitSta
 _WEAKNESS = 0.5
 """b. At a design point it is 1 to 2.5."""
 _NEGLIGIBLE = 0.5
-"""A place that is always utilised less than this, beside the most utilised, is left out. A test loads it anyway."""
+"""A place that is always utilised less than this, beside the most utilised, is left out."""
 _ROUNDING, _LESS_PROVEN, _MORE_STRAINED = 0.004, 0.99, 1.02
 
 
@@ -35,13 +35,13 @@ class Stage:
     grid: Grid
     traffic: list[str]
     factor: str = ""
-    is_credit: bool = False
+    is_covered: bool = False
 
     def kept(self, place: str) -> LinearLimitStates:
         """Leaving margins out lessens a credit, which is safe. For the traffic at many places, it is made up for."""
         if not (margins := self.margins.get(place, LinearLimitStates())):
             return margins
-        return margins.covering(self.grid) if place and not self.is_credit else margins.fewest(self.grid)
+        return margins.covering(self.grid) if place and self.is_covered else margins.fewest(self.grid)
 
     def utilisations(self, place: str) -> Array:
         if place not in self.margins:
@@ -65,13 +65,15 @@ class Kind:
     count: float = 0.0
 
 
-def kinds_of_place(service: Stage, credits: Sequence[Stage], spread: float, is_general: bool) -> list[Kind]:
+def kinds_of_place(
+    service: Stage, credits: Sequence[Stage], strained: Stage, spread: float, is_general: bool
+) -> list[Kind]:
     """`spread` is σ. If the case `is_general`, it may change loads and capacities at will, so that one place stands for
     another only if it does under any loads, and has the same capacities."""
     grid, used = service.grid, {place: service.utilisations(place) for place in service.margins}
-    most = np.max(list(used.values()), axis=0)
-    places = [place for place, own in used.items() if ((own >= _NEGLIGIBLE * most) & (own > 0)).any()]
-    points = np.ones(len(most), bool) if is_general else grid.is_near
+    in_test = {place: strained.utilisations(place) for place in used}
+    places = [place for place in used if _matters(place, used) or _matters(place, in_test)]
+    points = np.ones(len(grid.loads), bool) if is_general else grid.is_near
     proven = {p: np.array([stage.effect(p) for stage in credits]) / max(service.effect(p), 1e-12) for p in places}
 
     def names(place: str) -> set[int]:
@@ -81,7 +83,7 @@ def kinds_of_place(service: Stage, credits: Sequence[Stage], spread: float, is_g
         """Infinite if the other cannot stand for it."""
         ratio = float((used[place][points] / np.maximum(used[other][points], 1e-12)).max())
         is_proven = (proven[place] >= _LESS_PROVEN * proven[other]).all()
-        is_strained = proven[place][0] * ratio > _MORE_STRAINED * proven[other][0]
+        is_strained = (in_test[place] > _MORE_STRAINED * in_test[other])[strained.grid.is_near].any()
         if ratio > 1 + _ROUNDING or not is_proven or is_strained or (is_general and names(place) != names(other)):
             return np.inf
         return float(ndtr(-_WEAKNESS + np.log(max(ratio, 1e-9)) / spread) / ndtr(-_WEAKNESS))
@@ -96,3 +98,7 @@ def kinds_of_place(service: Stage, credits: Sequence[Stage], spread: float, is_g
             kind.places.append(place)
             kind.count += min(weights)
     return kinds
+
+
+def _matters(place: str, used: dict[str, Array]) -> bool:
+    return bool(((used[place] >= _NEGLIGIBLE * np.max(list(used.values()), axis=0)) & (used[place] > 0)).any())

@@ -121,6 +121,7 @@ def model(result: Assessment) -> Iterator[Block]:
         yield Paragraph("A load with renewals has the distribution and value of one interval.", is_note=True)
     yield from _formulas(stated.formulas)
     yield from _formulas(stated.replace, "during a test")
+    yield from _formulas(stated.replace_for_risk, "for a test's risk")
     for name, expression in stated.limit_states.items():
         margin = equation("g", expression)
         yield Formula(margin, f"g = {expression or 'a Python function'}", f"{name}: fails if g < 0")

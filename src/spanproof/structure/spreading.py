@@ -95,7 +95,7 @@ class Spreading:
                     (both, centre, track),
                     *(((part - both) / 2, y, 0.0) for part, y in zip(parts, wheels, strict=True)),
                 ]
-                found += [_Strips((opening - less) * part, *place, panel) for part, *place in own if part > 1e-9]
+                found += [_Strips((opening - less) * part, y, gap, panel) for part, y, gap in own if part > 1e-9]
         return found
 
     def intensities(self, x: Array, track: float, centre: float, ys: Array, step: float = 0.0) -> Array:

@@ -164,15 +164,17 @@ class GirderResistance(SectionResistance):
         return np.flatnonzero([check.form == best[check.choice] for check in self._model.checks])
 
     def _wheel_effects(self, checks: Array, xs: Array, ys: Array, is_parallel: bool, is_credit: bool) -> Array:
-        """Of whole wheels in plan, on checks of one girder."""
+        """Of whole wheels in plan, on checks of one girder: the least and the most that each may do."""
         girder = self._bridge.girder_lines[self._model.girder[checks[0]]]
         along = xs - self._bridge.slant * (ys if is_parallel else girder)
-        effects = self._model.ordinates(checks, along, is_credit) * (self._bridge.inside(xs, ys) >= 0)
-        if is_credit and self._bridge.skew:
-            is_near = self._model.is_near_a_support(xs - self._bridge.slant * ys, True)
-            has_shear = (self._model.shear[checks] != 0).reshape(-1, *[1] * xs.ndim)
-            effects = np.where(has_shear & is_near, np.minimum(effects, 0), effects)
-        return np.asarray(effects)
+        least = most = self._model.ordinates(checks, along)
+        if is_credit and self._model.shear[checks].any():
+            least = self._model.ordinates(checks, along, is_credit)
+            if self._bridge.skew:
+                is_near = self._model.is_near_a_support(xs - self._bridge.slant * ys, True)
+                is_near = is_near & (self._model.shear[checks] != 0).reshape(-1, *[1] * xs.ndim)
+                least, most = np.where(is_near, (np.minimum(least, 0), np.maximum(most, 0)), (least, most))
+        return np.asarray(np.array([least, most]) * (self._bridge.inside(xs, ys) >= 0))
 
     def _effects(self, layout: Layout, is_credit: bool) -> Array:
         model, wheels = self._model, layout.wheels()
@@ -185,7 +187,7 @@ class GirderResistance(SectionResistance):
             ordinates = {way: self._wheel_effects(checks, wheels.x, wheels.y, way, is_credit) for way in ways}
             for index, (rule, way) in enumerate(self._assumptions):
                 share = model.stated_share if rule is None else shares[rule, girder]
-                found[index, checks] = ordinates[way] * share @ loads
+                found[index, checks] = (ordinates[way] * share).min(axis=0) @ loads
         return found
 
     def _test_layout(self, section: int, assumption: int) -> Layout:
@@ -210,7 +212,11 @@ class GirderResistance(SectionResistance):
         sides = np.array([-0.5, 0.5])
         xs, ys = axles[..., None] + sides * stagger, centre + sides * truck.track
         shares = np.ones(2) if rule is None else model.distribution.of_wheels(ys)[rule, check.girder]
-        effects = self._wheel_effects(np.array([section]), xs, ys, is_parallel, True)[0] @ shares
+        effects = (
+            (self._wheel_effects(np.array([section]), xs, ys, is_parallel, True)[:, 0] * shares)
+            .min(axis=0)
+            .sum(axis=-1)
+        )
         kept = (bridge.inside(xs, ys) >= 0).any(axis=-1) & ~model.is_near_a_support(axles - shift, bool(check.shear))
         kept &= ~model.is_near_a_support(axles - bridge.slant * centre, bool(check.shear))
         if check.shear:

@@ -43,9 +43,9 @@ class Resistance(ABC):
     def credited(self, layouts: Sequence[Layout]) -> LinearLimitStates:
         """What surviving these layouts shows. Where the structure's behaviour is uncertain, it is the least."""
 
-    def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates:
-        """How these layouts may break the structure. Where its behaviour is uncertain, it is the most."""
-        return self.credited(layouts)
+    def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates | None:
+        """How these layouts may break the structure, at the most. None if that is just what they are credited with."""
+        return None
 
     @property
     def found(self) -> LinearLimitStates:

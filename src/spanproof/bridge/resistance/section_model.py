@@ -196,7 +196,9 @@ class SectionResistance(Resistance):
     def credited(self, layouts: Sequence[Layout]) -> LinearLimitStates:
         return self._under(self._credit(layouts)) if layouts else LinearLimitStates()
 
-    def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates:
+    def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates | None:
+        if not layouts:
+            return None
         effects = np.concatenate([self._effects(layout, False)[self._for_traffic] for layout in layouts])
         return self._under(effects[(effects @ self._weights).argmax(axis=0), np.arange(effects.shape[1])])
 

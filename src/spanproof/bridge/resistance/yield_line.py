@@ -155,7 +155,7 @@ class Catalogue:
         steps = [volume_step(float(loads[0]))]
         if self._strip:
             name, formula = "Moment from a dead load of 1 kPa", "a_G = the area under the influence line"
-            numbers = f"{lever:.4g} × ({one.end - one.start:.4g} + {round(one.right - one.left, 6):.4g}) / 2"
+            numbers = f"{lever:.4g} × ({one.end - one.start:.4g} + {np.round(one.right - one.left, 6):.4g}) / 2"
             steps = [
                 Step(part="effects", name=name, formula=formula, numbers=numbers, value=float(loads[0]), unit="m²")
             ]
