@@ -275,3 +275,90 @@ def test_the_model_shown_says_where_each_coefficient_comes_from():
     margins = [index for index, line in enumerate(shown) if re.match(r"bending(_test)?_\d+ =", line)]
     assert margins
     assert all("ordinates" in " ".join(shown[index - 3 : index]) for index in margins)
+
+
+def test_a_stated_share_does_not_let_a_test_be_credited_with_more():
+    """With half of each vehicle on each girder, no test does more than its axles' moment times a half."""
+    changes = {"bridge.girders.share": 0.5, "bridge.assess.passage": "conditional-1", "bridge.assess.vehicle": 100}
+    found = check("twin-girders", "beam", "conditional-1", changes=changes | {"target.beta": -5})
+    shown = sp.show_model(sp.loads(text_of("twin-girders"), changes))
+    ratio = float(re.search(r'traffic_B = "([\d.]+) \* load', shown)[1])
+    margins = re.findall(r'at x = ([\d.]+)\.(?:.*\n#)*.*\nbending_test_\d+ = ".*dead\) - \((.*)\)"', shown)
+    assert margins
+    for x, effect in margins:
+        most = max(sum(0.5 * a.share * moment_line(a.x, float(x)) for a in axles) for axles in positions(found))
+        assert eval(effect, {"traffic_A": 1, "traffic_B": ratio, "m": 1}) <= 1.005 * most
+
+
+def test_assess_takes_the_risk_of_a_test_from_its_greatest_effect_as_classify_does():
+    """A test is credited with no axle just beyond a weak section, but such an axle can well break it."""
+    damage = [{"along": [3, 4], "bars": ["stirrups"], "loss": 0.6}]
+    changes = {"bridge.shear": True, "bridge.damage": damage, "bridge.girders.span_bars.count": 40}
+    found = check("twin-girders", "beam-shear", "conditional-1", changes=changes)
+    chosen = {"models": ["beam-shear"], "vehicle": 100, "passage": "conditional-1"}
+    changes |= {"bridge.assess": chosen, "proof_load.tests": [{"load": found.proof_load_t}]}
+    [test] = sp.assess(sp.loads(text_of("twin-girders"), changes), cov=0.05).tests
+    assert test.pf == pytest.approx(found.risk.pf, rel=0.05 + 4 * math.hypot(test.cov, found.risk.cov))
+
+
+@pytest.mark.parametrize("past", [100, 80])
+def test_past_years_get_no_credit_for_meetings(past):
+    chosen = {"vehicle": 100, "passage": "conditional-1", "past_traffic": past}
+    changes = {
+        "bridge.assess": chosen,
+        "service.built": 2000,
+        "service.assessed": 2026,
+        "service.until": 2026,
+        "z": 0.8,
+    }
+    shown = sp.show_model(sp.loads(text_of("twin-girders"), changes))
+    assert "past_B" not in shown
+    # However heavy vehicle B is until the year assessed, surviving those years shows the same.
+    heavier = re.sub(r'^(traffic_B = ")(.*I_Q)', r"\1(3 - 2 * in_service) * \2", shown, flags=re.MULTILINE)
+    assert heavier != shown
+    usual, other = (sp.assess(sp.loads(text), cov=0.05).years[-1] for text in (shown, heavier))
+    assert_beta(other, usual.beta, beta_error(usual))
+
+
+@pytest.mark.slow
+def test_a_joint_leaves_the_outer_part_to_carry_the_shear_alone():
+    """The part beyond the joint is a slab of its own, with one lane."""
+    outer = {"bridge.width": 3.4, "bridge.roadways": [[0.2, 3.2]], "bridge.lanes": 1, "bridge.damage": []}
+    whole = {"bridge.roadways": [[0.3, 3.3], [10.8, 13.8]], "bridge.lanes": [[0.3, 3.3], [10.8, 13.8]]}
+    alone = factor("joint", "shear", changes=outer)
+    assert factor("joint", "shear", changes=whole) == pytest.approx(alone, rel=0.01)
+    assert factor("joint", "shear", changes=whole | {"bridge.damage": []}) > 1.1 * alone
+
+
+def test_bottom_bars_lost_at_a_support_count_as_lost_a_depth_further_on():
+    """A hinge across the deck at 0.4 m + d, with the bars that are left, is a mechanism."""
+    damage = [{"along": [0, 0.4], "bars": ["main_bottom"], "loss": 0.75}]
+    narrow = {"bridge.width": 3.2, "bridge.roadways": [[0.1, 3.1]], "bridge.lanes": 1, "bridge.damage": damage}
+    found = check("joint", "strip", changes=narrow | {"target.beta": -5})
+    [traffic] = [step.value for step in found.calculation.steps if step.name.startswith("Design load of vehicle A")]
+    force, x = 0.25 * math.pi / 4 * 25**2 / 190 * 410 / 1.2, 0.4 + 0.5075
+    axles, offsets = [7, 7, 9.5, 9.5, 11.5, 11.5, 11.5, 15.1, 15.1, 11.5], np.cumsum([0, 1.4, 3.2, 1.4, 6, *[1.4] * 5])
+    relative = np.subtract.outer(offsets, offsets)
+    moment = traffic * (moment_line(x + np.vstack([relative, -relative]), x, 7) @ axles).max() / sum(axles)
+    assert found.capacity_factor <= max(3.2 * (force * 0.5075 - 17.6 * x * (7 - x) / 2) / moment, 0) * 1.02
+
+
+UNKNOWN_SLAB = '[bridge]\nspan = 4\nwidth = 14\nlanes = 4\nroad = "main"\n'
+
+
+def test_a_slab_of_unknown_strength_is_tested_side_by_side_at_each_kerb_and_between():
+    [found] = sp.classify(sp.loads(UNKNOWN_SLAB), passages="normal", vehicles=100, models="unknown").checks
+    lines = [{axle.vehicle: axle.y for axle in axles} for axles in positions(found)]
+    assert all(abs(each["A"] - each["B"]) == pytest.approx(3, abs=0.05) for each in lines)
+    assert sorted(each["A"] for each in lines) == pytest.approx([1.5, 7, 12.5], abs=0.1)
+
+
+def test_a_test_for_shear_suits_any_likely_depth_that_is_not_stated():
+    def classified(changes):
+        return sp.classify(sp.loads(UNKNOWN_SLAB, changes), passages="normal", vehicles=100, models="unknown-shear")
+
+    result = classified({})
+    assert any("depth is not stated" in warning for warning in result.critical_warnings)
+    assert all(2 * 0.45 <= axle.x <= 4 - 2 * 0.45 for axle in result.checks[0].axles)
+    for depth in (0.2, 0.5):
+        assert result.checks[0].proof_load_t >= 0.99 * classified({"bridge.depth": depth}).checks[0].proof_load_t

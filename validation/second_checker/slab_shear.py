@@ -21,6 +21,7 @@ class Shear:
         count = math.ceil(slab.width / 0.04)
         self.y = (np.arange(count) + 0.5) * slab.width / count
         self.reach = slab.case.bridge["bars"].get("main_top", {}).get("reach", math.inf)
+        self.reach = max(self.reach - self.depth, 0) if self.reach < slab.span / 2 else math.inf
         self.bottom_from = min(0.18 * slab.span + self.depth, slab.span / 4, self.reach) if slab.is_clamped else 0
         borders = [min(u, slab.span - u) for flaw in slab.flaws for u in flaw["along"]]
         grid = [*np.linspace(0, slab.span / 2, 9), *np.linspace(0, 2 * self.depth, 5), self.bottom_from, *borders]
@@ -98,8 +99,8 @@ class Shear:
 
     def _capacity(self, s, end):
         slab, design = self.slab, self.slab.design
-        layers = ["main_bottom"] * bool(s >= self.bottom_from)
-        layers += ["main_top"] * bool(slab.is_clamped and s <= slab.span / 3 + 2 * self.depth and s < self.reach)
+        layers = ["main_bottom"] * bool(s >= self.bottom_from - 1e-5)
+        layers += ["main_top"] * bool(slab.is_clamped and s <= slab.span / 3 + 2 * self.depth and s < self.reach - 1e-5)
         u = slab.span - s if end else s
         sides = [[slab.flaws_at(u + side, y) for y in self.y] for side in (-1e-6, 1e-6)]
         return [

@@ -57,7 +57,7 @@ def instructions(bridge: Bridge, load_case: LoadCase, positions: Sequence[TestPo
     if len(positions) > 1:
         opening += f" The test counts only if it is made in all {len(positions)} positions, one after another."
     if not bridge.is_known:
-        opening += " Move them along the whole bridge too, in every lane."
+        opening += " Move them along the whole bridge too, side by side as they stand, and do so in every lane."
     found = []
     for number, position in enumerate(positions, 1):
         parts = []

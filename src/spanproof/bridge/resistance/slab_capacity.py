@@ -131,7 +131,7 @@ class SlabCapacities(Capacities):
         hogs_until, sags_from = 0.0, 0.0
         if top and self._bridge.supports == "clamped":
             depth = top.lever(self._bridge.depth or 0)
-            hogs_until = min(top.reach or span, span / 3 + 2 * depth)
+            hogs_until = min(self._missing.get("main_top", (span,))[0], span / 3 + 2 * depth)
             sags_from = min(_CONTRAFLEXURE * span + depth, span / 4, hogs_until)
         borders = span - self.xs if side else self.xs
         grid = np.linspace(0, span / 2, _SHEAR_SECTIONS + 1)
