@@ -104,7 +104,7 @@ def _add_known(
     loaded, before = model.resistances.under(load_case), past and model.resistances.under(past)
     resistances, positions = {name: model.resistance(loaded, name) for name in names}, []
     for name, resistance in resistances.items():
-        scale = resistance.test.shortfall if len(names) > 1 and failure_of(name) == "shear" else 1.0
+        scale = resistance.test.governing_shortfall if len(names) > 1 and failure_of(name) == "shear" else 1.0
         positions += [each._replace(layout=each.layout.scaled(scale)) for each in resistance.test.positions]
     layouts = [each.layout for each in positions]
     for name, resistance in resistances.items():

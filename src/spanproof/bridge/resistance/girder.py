@@ -155,8 +155,11 @@ class GirderResistance(SectionResistance):
         """Of forms that are each sufficient, the one that leaves the most room for traffic."""
         sections, bias = self._sections, self._model.bias or 1.0
         strength = sections.resistance @ self.capacities.principal.T
-        spare = strength - np.maximum(sections.dead, 0)[:, None] * self.load_case.design[0]
-        room = (spare / np.maximum(self._worst_effects / bias, NO_STRENGTH)[:, None]).min(axis=1)
+        room = np.full(len(strength), np.inf)
+        for dead, first, *_ in self.load_case.combinations.values():
+            spare = strength - np.maximum(sections.dead, 0)[:, None] * dead
+            traffic = np.maximum(self._worst_effects * first / self._weights[0] / bias, NO_STRENGTH)
+            room = np.minimum(room, (spare / traffic[:, None]).min(axis=1))
         least = defaultdict[str, dict[str, float]](dict)
         for check, value in zip(self._model.checks, room, strict=True):
             least[check.choice][check.form] = min(least[check.choice].get(check.form, np.inf), value)
@@ -171,7 +174,9 @@ class GirderResistance(SectionResistance):
         if is_credit and self._model.shear[checks].any():
             least = self._model.ordinates(checks, along, is_credit)
             if self._bridge.skew:
-                is_near = self._model.is_near_a_support(xs - self._bridge.slant * ys, True)
+                is_near = self._model.is_near_a_support(np.array([xs - self._bridge.slant * ys, along]), True).any(
+                    axis=0
+                )
                 is_near = is_near & (self._model.shear[checks] != 0).reshape(-1, *[1] * xs.ndim)
                 least, most = np.where(is_near, (np.minimum(least, 0), np.maximum(most, 0)), (least, most))
         return np.asarray(np.array([least, most]) * (self._bridge.inside(xs, ys) >= 0))

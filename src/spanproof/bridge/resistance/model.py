@@ -16,6 +16,8 @@ class ProofTest:
     positions: Sequence[TestPosition]
     shortfall: float = 1.0
     """The traffic's effect over the test's, for vehicles of the same weight, where the test falls furthest short."""
+    governing_shortfall: float = 1.0
+    """The same, but a place counts in proportion to how much it is utilised."""
     yield_lines: Lines = ()
     """Of the mechanism in the first position."""
 

@@ -8,6 +8,7 @@ them. A test is compared with the traffic under each assumption k in turn, and i
 E_test,k is the signed effect of the printed layouts.
 """
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -132,17 +133,20 @@ class SectionResistance(Resistance):
         return LinearLimitStates(margins)
 
     @cached_property
-    def _targets(self) -> list[int]:
-        """The governing section of each place, for each principal set of capacities. The most utilised comes first."""
+    def _targets(self) -> dict[int, float]:
+        """The governing section of each place, for each principal set of capacities, with its utilisation beside that
+        of the most utilised, which comes first."""
         sections, checked = self._sections, self._checked[self._worst_effects[self._checked] > 1e-9]
         effects = sections.dead[checked] * self.load_case.design[0] + self._worst_effects[checked]
-        found = []
+        found = dict[int, float]()
         for capacities in self.capacities.principal:
             used = (effects / np.maximum(sections.resistance[checked] @ capacities, NO_STRENGTH)).round(9)
             order = np.argsort(-used, kind="stable")
             first = order[np.sort(np.unique(sections.places[checked[order]], return_index=True)[1])]
-            found += checked[first[used[first] >= MINOR * used.max()]].tolist()
-        return list(dict.fromkeys(found))
+            for index in first[used[first] >= MINOR * used.max()]:
+                section = int(checked[index])
+                found[section] = max(float(used[index] / max(used.max(), 1e-12)), found.get(section, 0.0))
+        return found
 
     @cached_property
     def test(self) -> ProofTest:
@@ -168,18 +172,12 @@ class SectionResistance(Resistance):
             for layout in chosen:
                 proves[layout].append(self._where(target))
         positions = [TestPosition(layout, "; ".join(dict.fromkeys(aims))) for layout, aims in proves.items()]
-        return ProofTest(positions=positions, shortfall=self._shortfall(list(proves)))
-
-    def _shortfall(self, layouts: Sequence[Layout]) -> float:
-        if not layouts:
-            return float("inf")
-        credit = self._credit(layouts) @ self._weights
-        ratios = [
-            self._worst_effects[target] / max(credit[group].max(), 1e-12)
-            for group in self._groups
-            for target in set(self._targets) & set(group.tolist())
-        ]
-        return round(float(max(1.0, *ratios)), 6)
+        if not proves:
+            return ProofTest(positions=(), shortfall=math.inf)
+        targets = list(self._targets)
+        lacks = self._worst_effects[targets] / np.maximum((self._credit(list(proves)) @ self._weights)[targets], 1e-12)
+        most, governing = (round(float((lacks * each).max(initial=1)), 6) for each in (1, [*self._targets.values()]))
+        return ProofTest(positions=positions, shortfall=most, governing_shortfall=governing)
 
     def _credit(self, layouts: Sequence[Layout]) -> Array:
         """By section and component."""
