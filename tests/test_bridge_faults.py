@@ -5,7 +5,7 @@ The right values are from hand statics, plain sampling, or `collapse` under a la
 
 import math
 import re
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,8 @@ from scipy import stats
 import spanproof as sp
 
 FOLDER = Path(__file__).parent / "faults" / "bridges"
+CLASS_100 = [7, 7, 9.5, 9.5, 11.5, 11.5, 11.5, 15.1, 15.1, 11.5], [1.4, 3.2, 1.4, 6, *[1.4] * 5]
+CLASS_80 = [8, 9, 9, 9, 9, 14, 14, 10.5], [3.2, 1.4, 6, *[1.4] * 4]
 
 
 def text_of(name):
@@ -55,10 +57,10 @@ def moment_line(x, section, span=14):
     return np.maximum(np.minimum(x * (span - section), section * (span - x)), 0) / span
 
 
-def greatest_moment(axles, spacings, section):
+def greatest_moment(axles, spacings, section, span=14):
     offsets = np.cumsum([0, *spacings])
     relative = np.subtract.outer(offsets, offsets)
-    return (moment_line(section + np.vstack([relative, -relative]), section) @ axles).max() / sum(axles)
+    return (moment_line(section + np.vstack([relative, -relative]), section, span) @ axles).max() / sum(axles)
 
 
 def test_a_test_of_twin_girders_reaches_its_target_by_signed_statics():
@@ -69,8 +71,8 @@ def test_a_test_of_twin_girders_reaches_its_target_by_signed_statics():
     concrete = lognormal(random, 29.4, 0.18, size) * lognormal(random, 1, 0.158, size)
     dead = random.normal(12.5, 0.625 * 2**0.5, size) * 5.5 * section * (14 - section) / 2
     model_factor = random.normal(1, 0.1, size)
-    a = greatest_moment([7, 7, 9.5, 9.5, 11.5, 11.5, 11.5, 15.1, 15.1, 11.5], [1.4, 3.2, 1.4, 6, *[1.4] * 5], section)
-    b = greatest_moment([8, 9, 9, 9, 9, 14, 14, 10.5], [3.2, 1.4, 6, *[1.4] * 4], section)
+    a = greatest_moment(*CLASS_100, section)
+    b = greatest_moment(*CLASS_80, section)
     a, b = a * yearly_load(random, 109.2, 50, size), b * yearly_load(random, 82.5, 80, size)
     near, far = (9.2 - 3.2) / 4.6, (3.2 - 3.2) / 4.6
     traffic = model_factor * np.maximum(near * a + far * b, near * b + far * a)
@@ -238,7 +240,7 @@ def test_past_traffic_earns_credit_by_its_weight():
     ]
     none, light, heavy, same = (each.years[9].beta for each in results)
     assert none - 0.03 < light < none + 0.1 < heavy
-    assert heavy < same - 0.3  # class 100 is the heavier here, but it does not prove the transformer's model factor
+    assert heavy < same - 0.1  # class 100 is the heavier here, but it does not prove the transformer's model factor
     assert any("lighter class 20 is credited" in warning for warning in results[1].warnings)
     assert any("under class 100" in warning for warning in results[2].critical_warnings)
 
@@ -301,8 +303,8 @@ def test_assess_takes_the_risk_of_a_test_from_its_greatest_effect_as_classify_do
     assert test.pf == pytest.approx(found.risk.pf, rel=0.05 + 4 * math.hypot(test.cov, found.risk.cov))
 
 
-@pytest.mark.parametrize("past", [100, 80])
-def test_past_years_get_no_credit_for_meetings(past):
+@pytest.mark.parametrize(("past", "axles"), [(100, CLASS_100), (80, CLASS_80)])
+def test_past_years_get_no_credit_for_meetings_or_for_the_worst_place(past, axles):
     chosen = {"vehicle": 100, "passage": "conditional-1", "past_traffic": past}
     changes = {
         "bridge.assess": chosen,
@@ -313,11 +315,10 @@ def test_past_years_get_no_credit_for_meetings(past):
     }
     shown = sp.show_model(sp.loads(text_of("twin-girders"), changes))
     assert "past_B" not in shown
-    # However heavy vehicle B is until the year assessed, surviving those years shows the same.
-    heavier = re.sub(r'^(traffic_B = ")(.*I_Q)', r"\1(3 - 2 * in_service) * \2", shown, flags=re.MULTILINE)
-    assert heavier != shown
-    usual, other = (sp.assess(sp.loads(text), cov=0.05).years[-1] for text in (shown, heavier))
-    assert_beta(other, usual.beta, beta_error(usual))
+    # In the middle of its lane it gives a girder 0.7 / 4.6 more than its own weight; at the kerb it would be 1.4 / 4.6.
+    most = max(float(each) for each in re.findall(r"\(([\d.]+) \* traffic_past_A\)", shown))
+    assert most == pytest.approx((1 + 0.7 / 4.6) * max(greatest_moment(*axles, x) for x in (6.3, 6.65, 7)), rel=0.01)
+    assert ("I_past_Q" in shown) == (past != 100)
 
 
 @pytest.mark.slow
@@ -337,10 +338,37 @@ def test_bottom_bars_lost_at_a_support_count_as_lost_a_depth_further_on():
     found = check("joint", "strip", changes=narrow | {"target.beta": -5})
     [traffic] = [step.value for step in found.calculation.steps if step.name.startswith("Design load of vehicle A")]
     force, x = 0.25 * math.pi / 4 * 25**2 / 190 * 410 / 1.2, 0.4 + 0.5075
-    axles, offsets = [7, 7, 9.5, 9.5, 11.5, 11.5, 11.5, 15.1, 15.1, 11.5], np.cumsum([0, 1.4, 3.2, 1.4, 6, *[1.4] * 5])
-    relative = np.subtract.outer(offsets, offsets)
-    moment = traffic * (moment_line(x + np.vstack([relative, -relative]), x, 7) @ axles).max() / sum(axles)
+    moment = traffic * greatest_moment(*CLASS_100, x, 7)
     assert found.capacity_factor <= max(3.2 * (force * 0.5075 - 17.6 * x * (7 - x) / 2) / moment, 0) * 1.02
+
+
+@pytest.mark.parametrize(("key", "borders"), [("across", [0, 0.8, 1.6, 2.4, 3.2]), ("along", [0, 0.2, 0.4])])
+def test_it_does_not_matter_how_damage_is_divided_into_entries(key, borders):
+    whole = {"along": [0, 0.4], "bars": ["main_bottom"], "loss": 0.6}
+    narrow = {"bridge.width": 3.2, "bridge.roadways": [[0.1, 3.1]], "bridge.lanes": 1}
+    one, many = (
+        factor("joint", "strip", changes=narrow | {"bridge.damage": damage})
+        for damage in ([whole], [whole | {key: list(part)} for part in pairwise(borders)])
+    )
+    assert many == pytest.approx(one, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_wide_band_in_narrow_entries_carries_its_own_load():
+    whole = {"across": [1.5, 3.5], "bars": ["cross_bottom", "cross_top", "main_bottom"], "loss": 0.9}
+    narrow = {"bridge.width": 5, "bridge.roadways": [[0.3, 4.7]], "bridge.lanes": 1}
+    one, many = (
+        factor("joint", "finite-elements", changes=narrow | {"bridge.damage": damage})
+        for damage in ([whole], [whole | {"across": [y, y + 0.5]} for y in (1.5, 2, 2.5, 3)])
+    )
+    assert many == pytest.approx(one, rel=0.04)
+
+
+def test_the_risk_of_a_test_covers_the_shares_that_a_stated_one_replaces():
+    changes = {"bridge.girders.share": 0.5, "bridge.assess.passage": "conditional-1", "bridge.assess.vehicle": 100}
+    shown = sp.show_model(sp.loads(text_of("twin-girders"), changes))
+    most = max(map(float, re.findall(r'bending_risk_\d+ = ".*dead\) - \(([\d.]+) \* traffic_A', shown)))
+    assert most > greatest_moment(*CLASS_100, 7)  # by the lever rule, vehicle A stands outside its girder
 
 
 UNKNOWN_SLAB = '[bridge]\nspan = 4\nwidth = 14\nlanes = 4\nroad = "main"\n'
@@ -351,6 +379,13 @@ def test_a_slab_of_unknown_strength_is_tested_side_by_side_at_each_kerb_and_betw
     lines = [{axle.vehicle: axle.y for axle in axles} for axles in positions(found)]
     assert all(abs(each["A"] - each["B"]) == pytest.approx(3, abs=0.05) for each in lines)
     assert sorted(each["A"] for each in lines) == pytest.approx([1.5, 7, 12.5], abs=0.1)
+
+
+def test_a_slab_of_unknown_strength_is_tested_in_shear_over_the_whole_width_of_both_supports():
+    [found] = sp.classify(sp.loads(UNKNOWN_SLAB), passages="normal", vehicles=100, models="unknown-shear").checks
+    for support in (0, 4):
+        lines = [a.y + side * a.track / 2 for a in found.axles if abs(a.x - support) < 1.1 for side in (-1, 1)]
+        assert np.diff(sorted([0, *lines, 14])).max() < 2.1
 
 
 def test_a_test_for_shear_suits_any_likely_depth_that_is_not_stated():

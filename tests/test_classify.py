@@ -192,7 +192,7 @@ def test_a_bridge_without_bars_gets_proof_loads_and_nothing_else():
     assert bending.proof_load_t == pytest.approx(327, rel=0.005)  # Damsgaard (2020), table 10.1
     assert (bending.capacity_factor, bending.beta, bending.risk, result.classes) == (None, None, None, ())
     assert shear.proof_load_t > bending.proof_load_t
-    assert [axle.x for axle in bending.axles] == pytest.approx(4.55 + 1.4 * np.arange(-3, 4))
+    assert [axle.x for axle in bending.axles if axle.position == 1] == pytest.approx(4.55 + 1.4 * np.arange(-3, 4))
     assert bending.axles[0].load_t == pytest.approx(bending.proof_load_t * 21 / 201)
 
 

@@ -37,10 +37,12 @@ class AssessedCase:
         load_case = model.load_case(passage, vehicle)
         generated, past = GeneratedCase(model, load_case), None
         if model.ages[0] > 1:
-            past = model.load_case(passage, crossed).alone if crossed and model.bridge.is_known else None
+            if crossed and model.bridge.is_known:
+                with at("bridge", "assess", "past_traffic"):
+                    past = model.passages.as_survived(model.load_case(passage, crossed))
             generated.with_past(past)
         if model.bridge.is_known:
-            positions = _add_known(model, generated, load_case, None if crossed == vehicle else past, names)
+            positions = _add_known(model, generated, load_case, past, names)
         else:
             positions = _add_unknown(model, generated, load_case, names)
         self.generated, self.remarks = generated.tables, generated.remarks
@@ -109,7 +111,7 @@ def _add_known(
     layouts = [each.layout for each in positions]
     for name, resistance in resistances.items():
         credited, strained = resistance.credited(layouts), resistance.strained(layouts)
-        earlier = model.resistance(before, name).traffic if before else None
+        earlier = resistance.survived(model.resistance(before, name)) if before else None
         generated.add(failure_of(name), resistance.capacities, resistance.traffic, credited, strained, earlier)
     if "finite-elements" in names and (layouts := resistances["finite-elements"].test.layouts):
         generated.add_slab(layouts[-1])

@@ -119,10 +119,11 @@ def on_past_years(model: BridgeModel, past: LoadCase | None) -> list[str]:
     if not past:
         remedy = " State what has crossed as past_traffic in [bridge.assess]." if model.bridge.is_known else ""
         return [*found, f"The years before that assessed are credited with none of the bridge's vehicles.{remedy}"]
+    lanes = "each lane" if past.lane is None else f"lane {past.lane + 1}"
     credit = Critical(
-        f"Every year since built counts as survived under {past.vehicle.label}, {past.vehicle.per_year:g} a year, in "
-        f"{past.passage} passage, and alone on the deck. If that traffic did not cross, β is too high and a planned "
-        "load too low."
+        f"Every year since built counts as survived under {past.vehicle.label} in {past.passage} passage: "
+        f"{past.vehicle.per_year:g} a year, alone in the middle of {lanes}. If that traffic did not cross, β is too "
+        "high and a planned load too low."
     )
     if (stated := str(model.bridge.assess.past_traffic)).isdecimal() and stated != past.vehicle.name:
         found.append(f"The axles of class {stated} are not known, so the lighter {past.vehicle.label} is credited.")

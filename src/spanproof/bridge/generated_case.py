@@ -50,7 +50,7 @@ class GeneratedCase:
     def with_past(self, past: LoadCase | None) -> None:
         """In the years before that assessed, the deck carried only its dead load and the `past` traffic.
 
-        That the year's heaviest vehicles meet is safe to assume of traffic, but earns no credit. So `past` has one.
+        Another vehicle has a model factor of its own, since the error made for one says little about another.
         """
         model, formulas = self._model, self.tables["formulas"]
         formulas["in_service"] = f"where(t > {model.ages[0] - 0.5:g}, 1, 0)"
@@ -58,13 +58,10 @@ class GeneratedCase:
         self.tables["proof_load"]["replace"]["in_service"] = 1
         if "dead" in formulas:
             formulas["dead"] = formulas["dead"].replace("added", "in_service * added")
-        if past and past.vehicle == self._load_case.vehicle:
-            for name in self._traffic[1:]:
-                formulas[name] = f"in_service * {formulas[name]}"
-            return
         self._past, self._in_service = past, "in_service"
         if past:
-            tables = traffic_tables(past, model.model, model.rules.traffic.gravity, "past_")
+            error = "I_Q" if past.vehicle.name == self._load_case.vehicle.name else "I_past_Q"
+            tables = traffic_tables(past, model.model, model.rules.traffic.gravity, "past_", error)
             for key in NAMED:
                 self.tables[key] |= tables[key]
 

@@ -103,6 +103,11 @@ class Damage(Record):
     loss: Loss = 0.0
     concrete_loss: Loss = 0.0
 
+    @property
+    def most_lost(self) -> list[float]:
+        """Of the bars and of the concrete. An expression may come to anything."""
+        return [1.0 if isinstance(each, str) else each for each in (self.loss, self.concrete_loss)]
+
 
 class Vehicle(Axles):
     name: Text = ""

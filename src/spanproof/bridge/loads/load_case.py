@@ -1,7 +1,7 @@
 """A load case: components with their magnitudes and their freedom of position. It knows nothing of resistance."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -64,13 +64,6 @@ class LoadCase:
     def test_ratios(self) -> Array:
         """In a test, each component's weight for a tonne of the first's."""
         return np.array([each.weight / self.components[0].weight for each in self.components])
-
-    @property
-    def alone(self) -> "LoadCase":
-        """With the first component only."""
-        stances, keys = ([*dict.fromkeys(each[:1] for each in some)] for some in (self.stances, self.key_stances))
-        loads = {name: each[:2] for name, each in self.combinations.items()}
-        return replace(self, components=self.components[:1], stances=stances, key_stances=keys, combinations=loads)
 
     def centres(self) -> tuple[list[Array], Array]:
         """Each component's distinct y. Also, by stance and component, the index among those; −1 if it is absent."""

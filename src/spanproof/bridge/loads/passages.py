@@ -1,6 +1,7 @@
 """The load case that a passage of the rules makes of a vehicle, and where across the deck its vehicles may stand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,6 +54,28 @@ class Passages:
         if not found:
             raise InputError(f"{vehicle.label} is too wide for every roadway that has a lane.", ("bridge", "lanes"))
         return found
+
+    def as_survived(self, load_case: LoadCase) -> LoadCase:
+        """The worst places and meetings are safe to assume of traffic to come, but earn no credit for the past.
+
+        So vehicle A is alone, in the middle of a marked lane, and the lanes share its yearly number.
+        """
+        bridge, first, lane = self._bridge, load_case.components[0], load_case.lane
+        stances = list[Stance]()
+        for each in bridge.marked if lane is None else bridge.marked[lane : lane + 1]:
+            middle = sum(each) / 2
+            own = in_marked_lanes([each], bridge.ways, load_case.trucks[:1], [middle], False)
+            stances += sorted(own, key=lambda ys: abs(ys[0] - middle))[:1]
+        if not stances:
+            raise InputError(f"{first.vehicle.label} is too wide for every roadway that has a lane.")
+        vehicle = replace(first.vehicle, per_year=max(round(first.vehicle.per_year / len(stances), 2), 1))
+        return replace(
+            load_case,
+            components=(replace(first, vehicle=vehicle),),
+            stances=stances,
+            key_stances=stances,
+            combinations={name: loads[:2] for name, loads in load_case.combinations.items()},
+        )
 
     def _stances(self, trucks: Sequence[Truck], freedom: str, lane: int | None, is_dense: bool) -> list[Stance]:
         bridge, spots = self._bridge, self._key_spots(trucks[0]) + (self._grid(trucks) if is_dense else [])

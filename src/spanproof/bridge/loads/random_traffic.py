@@ -10,14 +10,14 @@ def traffic_names(load_case: LoadCase, prefix: str = "") -> list[str]:
     return [f"traffic_{prefix}{each.letter}" for each in load_case.components]
 
 
-def traffic_tables(load_case: LoadCase, model: StochasticModel, gravity: float, prefix: str = "") -> dict[str, Any]:
-    """They define `traffic_names`, in kN. The `prefix` keeps the names of two load cases apart.
-
-    Each load case has a model factor of its own, since the error made for one vehicle says little about another.
-    """
+def traffic_tables(
+    load_case: LoadCase, model: StochasticModel, gravity: float, prefix: str = "", error: str = "I_Q"
+) -> dict[str, Any]:
+    """They define `traffic_names`, in kN. The `prefix` keeps the names of two load cases apart, and `error` names the
+    model factor."""
     variables: dict[str, Any] = {"gravity": f"{gravity:g} kN/t", "kN": "1 kN"}
     formulas: dict[str, str | float] = {"traffic_B": 0} if not prefix else {}
-    error, about = f"I_{prefix}Q", f"{prefix.replace('_', ' ')}traffic model".capitalize()
+    about = "Traffic model" if error == "I_Q" else "Past traffic model"
     variables[error] = {"dist": model.traffic.dist, "mean": 1, "cov": model.traffic.cov, "description": about}
     for component in load_case.components:
         key, vehicle = prefix + component.letter, component.vehicle

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 from spanproof.bridge.loads.layout import Layout, TestPosition
 from spanproof.bridge.resistance.capacities import CapacityValues
@@ -48,6 +49,10 @@ class Resistance(ABC):
     def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates | None:
         """How these layouts may break the structure, at the most. None if that is just what they are credited with."""
         return None
+
+    def survived(self, past: Self) -> LinearLimitStates:
+        """What surviving the traffic of another load case shows. As for a test, it is the least."""
+        return past.traffic
 
     @property
     def found(self) -> LinearLimitStates:

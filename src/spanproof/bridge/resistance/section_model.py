@@ -12,7 +12,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -181,8 +181,11 @@ class SectionResistance(Resistance):
 
     def _credit(self, layouts: Sequence[Layout]) -> Array:
         """By section and component."""
-        effects = np.array([self._effects(layout, True) for layout in layouts])
-        totals, traffic = effects @ self._weights, self._design_effects
+        return self._least(np.array([self._effects(layout, True) for layout in layouts]), self._weights)
+
+    def _least(self, effects: Array, weights: Array) -> Array:
+        """E_credited, from effects by layout, assumption, section and component."""
+        totals, traffic = effects @ weights, self._design_effects
         counts = traffic > _NO_EFFECT * traffic.max(axis=0) + 1e-12
         ratios = np.where(counts, totals.max(axis=0) / np.where(counts, traffic, 1), np.inf).min(axis=0)
         credit = np.where(counts.any(axis=0), np.maximum(ratios, 0), 0) * self._worst_effects
@@ -192,20 +195,27 @@ class SectionResistance(Resistance):
         return np.asarray(effects[best, worst, sections] * scale[:, None])
 
     def credited(self, layouts: Sequence[Layout]) -> LinearLimitStates:
-        return self._under(self._credit(layouts)) if layouts else LinearLimitStates()
+        return self._under(self._credit(layouts), self._weights) if layouts else LinearLimitStates()
 
     def strained(self, layouts: Sequence[Layout]) -> LinearLimitStates | None:
         if not layouts:
             return None
-        effects = np.concatenate([self._effects(layout, False)[self._for_traffic] for layout in layouts])
-        return self._under(effects[(effects @ self._weights).argmax(axis=0), np.arange(effects.shape[1])])
+        effects = np.concatenate([self._effects(layout, False) for layout in layouts])
+        return self._under(
+            effects[(effects @ self._weights).argmax(axis=0), np.arange(effects.shape[1])], self._weights
+        )
 
-    def _under(self, effects: Array) -> LinearLimitStates:
+    def survived(self, past: Self) -> LinearLimitStates:
+        return self._under(self._least(past._envelope.effects[None, :, :, 0], past._weights), past._weights, False)
+
+    def _under(self, effects: Array, weights: Array, is_test: bool = True) -> LinearLimitStates:
         """The components of a test keep their ratio, so only the sum of their effects decides what governs."""
         rows, margins = np.column_stack([self._sections.dead, effects]), []
         for group in self._groups:
-            kept = group[unsurpassed(np.column_stack([rows[group, 0], effects[group] @ self._weights]))]
-            margins += [self._margin(section, _snapped(rows[section]), _no_working, True) for section in kept.tolist()]
+            kept = group[unsurpassed(np.column_stack([rows[group, 0], effects[group] @ weights]))]
+            margins += [
+                self._margin(section, _snapped(rows[section]), _no_working, is_test) for section in kept.tolist()
+            ]
         return LinearLimitStates(margins)
 
 

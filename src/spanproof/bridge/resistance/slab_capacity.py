@@ -46,10 +46,13 @@ class SlabCapacities(Capacities):
         self.damaged = tuple(
             (_widened(each.along, bridge.span), _widened(each.across, bridge.width)) for each in bridge.damage
         )
-        self._weakened = [{layer: self._shifted(layer, *each) for layer in bars.layers} for each in self.damaged]
+        self._weakened = [
+            {layer: self._shifted(layer, along, self._width_lost(index, layer)) for layer in bars.layers}
+            for index, (along, _) in enumerate(self.damaged)
+        ]
         """By damage and layer: the stretch of the span over which its bars count as lost."""
         self._missing = {
-            name: self._shifted(name, (layer.reach, bridge.span - layer.reach), (0.0, bridge.width))
+            name: self._shifted(name, (layer.reach, bridge.span - layer.reach), bridge.width)
             for name, layer in bars.layers.items()
             if layer.reach and layer.reach < bridge.span / 2
         }
@@ -67,12 +70,27 @@ class SlabCapacities(Capacities):
         self.zones = Zones(self.xs[:-1], self.ys[:-1], slots, len(names), self.damaged)
         self._evaluate(own, ages)
 
-    def _shifted(self, layer: str, along: Range, across: Range) -> Range:
-        """The shift is less for a band that is narrower than half the span, since the shear can pass round it."""
+    def _width_lost(self, index: int, layer: str) -> float:
+        """Of a damage and of all others beside it in the layer, so that it does not matter how a survey is divided.
+
+        Another counts less if it loses less than this one and less than half, or lies d to 2d away along the span.
+        """
+        (start, end), own = self.damaged[index][0], self._bridge.damage[index].most_lost[0]
+        borders = np.unique([across for _, across in self.damaged])
+        depth, counts = self._bars.layers[layer].lever(self._bridge.depth or 0), np.zeros(len(borders) - 1)
+        for damage, (along, across) in zip(self._bridge.damage, self.damaged, strict=True):
+            if _loses_bars(damage, layer):
+                severity = (damage.most_lost[0] + 1e-9) / (min(own, 0.5) + 1e-9)
+                nearness = np.clip(2 - max(along[0] - end, start - along[1]) / depth, 0, 1)
+                counts += severity * nearness * ((borders[:-1] >= across[0]) & (borders[1:] <= across[1]))
+        return float(np.minimum(counts, 1) @ np.diff(borders))
+
+    def _shifted(self, layer: str, along: Range, width: float) -> Range:
+        """The shift is less for a `width` under half the span, since the shear can pass round it."""
         bridge, (start, end), middle = self._bridge, along, self._bridge.span / 2
         if not layer.startswith("main") or bridge.mechanisms == "published":
             return along
-        part = min((across[1] - across[0]) / min(middle, bridge.width), 1.0)
+        part = min(width / min(middle, bridge.width), 1.0)
         shift = part * self._bars.layers[layer].lever(bridge.depth or 0)
         if layer == "main_bottom":
             return min(start, max(start - shift, middle)), max(end, min(end + shift, middle))
@@ -99,7 +117,7 @@ class SlabCapacities(Capacities):
 
     def _losses(self, layer: str, x: float, y: float) -> tuple[str, str, str]:
         """A suffix for names, and the factors on the bars' area and on the concrete."""
-        suffix, area, concrete = "", "", ""
+        suffix, lost, concrete = "", dict[int, Range](), ""
         for number, (damage, (along, across)) in enumerate(zip(self._bridge.damage, self.damaged, strict=True), 1):
             if not across[0] < y < across[1]:
                 continue
@@ -107,13 +125,13 @@ class SlabCapacities(Capacities):
             loses_bars = _loses_bars(damage, layer) and start < x < end
             loses_concrete = "concrete_loss" in damage.model_fields_set and along[0] < x < along[1]
             if loses_bars:
-                area += f" * (1 - loss_{number})"
+                lost[number] = along
             if loses_concrete:
                 concrete += f" * (1 - concrete_loss_{number})"
             if loses_bars or loses_concrete:
                 is_beyond = "concrete_loss" in damage.model_fields_set and not loses_concrete
                 suffix += f"_{number}bars" if is_beyond else f"_{number}"
-        return suffix, area, concrete
+        return suffix, _remaining(lost), concrete
 
     def _moment(self, layer: str, x: float, y: float) -> str | None:
         start, end = self._missing.get(layer, (0.0, 0.0))
@@ -153,6 +171,15 @@ class SlabCapacities(Capacities):
         formula, design = self._shear_formulas(arguments, concrete)
         capacity = Capacity(kind="shear", about=_about(layer, suffix), inputs=inputs)
         return self._define(f"v_{layer.removeprefix('main_')}{suffix}", formula, capacity, design)
+
+
+def _remaining(lost: Mapping[int, Range]) -> str:
+    """The factor on the bars' area. Losses that overlap multiply. If only their shifts do, the worst counts."""
+    starts = (start + _SAME_BORDER / 2 for start, _ in lost.values())
+    groups = {tuple(number for number, (start, end) in lost.items() if start < x < end) for x in starts}
+    largest = (group for group in sorted(groups) if not any(set(group) < set(other) for other in groups))
+    products = [" * ".join(f"(1 - loss_{number})" for number in group) for group in largest]
+    return f" * min({', '.join(products)})" if len(products) > 1 else "".join(f" * {each}" for each in products)
 
 
 def _loses_bars(damage: Damage, layer: str) -> bool:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanproof.arrays import Array
-from spanproof.bridge.description.bridge_table import Bridge
+from spanproof.bridge.description.bridge_table import Bridge, Damage
 from spanproof.bridge.loads.layout import Layout, Wheels
 from spanproof.bridge.resistance.slab_capacity import SlabCapacities
 from spanproof.reliability.slab import CAPACITIES
@@ -114,13 +114,26 @@ class SlabDeck:
 
     @cached_property
     def _bands(self) -> list[_Band]:
-        bridge, found = self.bridge, []
-        for along, across in self.capacities.damaged:
-            along, (low, high) = _snapped(along, self.capacities.xs), _snapped(across, self.capacities.ys)
+        """Narrow bands of like damage that touch are one band."""
+        bridge, capacities, found = self.bridge, self.capacities, []
+        narrow = [
+            (_snapped(across, capacities.ys), _snapped(along, capacities.xs), damage)
+            for damage, (along, across) in zip(bridge.damage, capacities.damaged, strict=True)
+            if across[1] - across[0] < 2 * (bridge.depth or 0.0)
+        ]
+        for (low, high), along, damage in narrow:
+            beside = sorted(
+                across
+                for across, (start, end), other in narrow
+                if start < along[1] and end > along[0] and _is_as_severe(other, damage)
+            )
+            for first, last in [*beside, *reversed(beside)]:
+                if first < high + _BORDER and last > low - _BORDER:
+                    low, high = min(low, first), max(high, last)
             moved = min(2 - (high - low) / (bridge.depth or 0.0), 1.0)
             if moved > 0 and low >= _BORDER and high <= bridge.width - _BORDER and high > low:
                 found.append(_Band(along, (low, high), moved))
-        return found
+        return list(dict.fromkeys(found))
 
     def _off_the_bands(self, x: float, stretch: Range, is_wheel: bool) -> list[tuple[Range, float]]:
         """A load of 1 for each metre of a stretch across the deck, as stretches with their total loads."""
@@ -144,6 +157,12 @@ class SlabDeck:
         x = np.clip(x - bridge.slant * y, margin, bridge.span - margin) + bridge.slant * y
         share = share * np.minimum(lever / margin, 1)
         return Wheels(*(each[lever > 0.002] for each in (x, y, share, component)))
+
+
+def _is_as_severe(other: Damage, own: Damage) -> bool:
+    """To within a half."""
+    is_enough = all(theirs >= ours / 2 for theirs, ours in zip(other.most_lost, own.most_lost, strict=True))
+    return is_enough and not set(own.bars).isdisjoint(other.bars)
 
 
 def _snapped(stretch: Range, borders: Array) -> Range:

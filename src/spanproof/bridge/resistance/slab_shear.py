@@ -27,6 +27,7 @@ from spanproof.structure.spreading import Joint, Spreading
 
 _ANGLES = (45, 60)
 _STEP = 0.05
+_BAND = 3.0
 """In m: between the points across the deck, and between the positions of a vehicle."""
 
 
@@ -68,6 +69,9 @@ class SlabShearModel:
         dead = np.array([bridge.span / 2 - each.first for each in self.spreadings[0]])
         gaps = np.array([np.maximum(low - self.ys, self.ys - high) for low, high in bridge.ways])
         ways = [f", roadway {way + 1}" if len(gaps) > 1 else "" for way in gaps.argmin(axis=0)]
+        if not bridge.is_known:  # no part of the width is known to be like another
+            bands = self.ys / bridge.width * (math.ceil(bridge.width / _BAND) - 1e-9)
+            ways = [f", band {int(band) + 1}" for band in bands]
         places = [
             f"support {lines[k].side + 1}{ways[point]}" for k, point in zip(self.line.tolist(), self.point, strict=True)
         ]
