@@ -84,6 +84,7 @@ def test_shear_agrees_with_a_hand_calculation_and_is_tested_clear_of_the_support
 
 
 @pytest.mark.parametrize("span", [6, 3])
+@pytest.mark.slow
 def test_a_shear_test_gets_no_credit_for_axles_that_bear_on_the_far_support(span):
     vehicle = {"axles": [10] * 6, "spacings": [1.3] * 5}
     shown = sp.show_model(sp.loads(text_of(span=span, vehicle=vehicle, assess={"models": ["beam-shear"]})))
@@ -113,6 +114,7 @@ def test_a_short_span_between_long_ones_agrees_with_the_equation_of_three_moment
     assert found.capacity_factor == pytest.approx(min((moment(5000 * FYD, 400) - DEAD * dead) / live), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_continuous_girders_agree_with_pycba():
     spans, axles, spacings = [10.0, 13.0], [10.0, 20.0, 15.0], [3.0, 1.5]
 
@@ -161,6 +163,7 @@ def test_the_risk_in_a_test_for_shear_includes_bending():
     assert found.risk.pf_interval[1] > in_bending
 
 
+@pytest.mark.slow
 def test_beta_agrees_with_a_simulation_written_by_hand():
     capacity, dead, normal = simulated()
     traffic = normal(1, 0.1) * (1 + 41.5 / (9.82 * normal(50, 2)) * normal(1, 1)) * normal(50, 2) * 9.82
@@ -176,6 +179,7 @@ def test_shares_cover_what_the_lever_rule_misses():
     assert TransverseDistribution([1, 3, 5], 6).widths()[1] == pytest.approx([2.25, 2, 2.25])
 
 
+@pytest.mark.slow
 def test_vehicle_b_adds_its_share_and_the_best_lane_avoids_damage():
     wide = {"width": 7, "girders": {"positions": [0.5, 6.5]}}
     assert check(vehicle_b=True, **wide).capacity_factor < check(**wide).capacity_factor

@@ -214,6 +214,7 @@ def test_bars_that_do_not_yield_give_the_moment_of_strain_compatibility():
     assert (work.resistance, work.unit) == (pytest.approx(417, abs=0.5), "kNm/m")
 
 
+@pytest.mark.slow
 def test_shear_is_checked_where_the_bottom_bars_take_over_and_does_not_jump():
     damage = [{"along": [1.8, 7.2], "bars": ["cross_top"], "loss": 0.001}]
     sound, hurt = (check("clamped-shear", "shear", changes={"bridge.damage": each}) for each in ([], damage))

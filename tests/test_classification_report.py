@@ -114,6 +114,7 @@ def assessed():
     return sp.assess(sp.loads(COUNTY.replace("skew = 12", "skew = 20") + own), cov=0.1)
 
 
+@pytest.mark.slow
 def test_the_summary_opens_with_the_classes_and_what_limits_them():
     lines = sp.summary(result_of("county")).splitlines()
     assert lines[1].startswith(

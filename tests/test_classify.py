@@ -161,6 +161,7 @@ def test_local_damage_weakens_the_strip_in_proportion_and_moves_the_best_lane():
     assert check(damaged).lane == 2
 
 
+@pytest.mark.slow
 def test_the_highest_class_is_the_last_before_one_fails():
     result = sp.classify(sp.loads(BRIDGE), passages="conditional-3", vehicles=[20, 100, 200], models=["strip", "shear"])
     by_model = {row.models: row for row in result.classes_by_model}
@@ -173,6 +174,7 @@ def test_the_highest_class_is_the_last_before_one_fails():
     assert whole.proof_load >= whole.reliability
 
 
+@pytest.mark.slow
 def test_finite_elements_agree_with_the_slab_of_the_printed_model():
     """On a deck as narrow as the strip, both must find the exact strength of a beam."""
     narrow = {"bridge.width": 3.5, "bridge.roadways": [[0.4, 3.1]], "bridge.lanes": 1, "bridge.shear": False}
@@ -236,6 +238,7 @@ def test_assess_takes_a_bridge_with_service_test_and_decision_and_so_does_its_pr
     ]
 
 
+@pytest.mark.slow
 def test_a_row_of_classify_is_what_assess_gives_for_it(command, tmp_path):
     (tmp_path / "a.toml").write_text(BRIDGE, encoding="utf-8")
     chosen = ("--passage", "conditional-1", "--vehicle", "100", "--model", "yield-lines")
@@ -252,6 +255,7 @@ def test_solving_for_z_finds_the_strength_that_meets_the_target():
     assert stats.norm.isf(np.mean(capacity < traffic)) == pytest.approx(3, abs=0.02)
 
 
+@pytest.mark.slow
 def test_another_country_is_another_file(command, tmp_path):
     (tmp_path / "sub").mkdir()
     whole = command("rules").out.replace("dead = 1.0, traffic = 1.25", "dead = 1.0, traffic = 2.5")
@@ -428,6 +432,7 @@ def test_a_deck_whose_filling_points_round_apart_is_meshed_without_a_sliver():
     assert meshed.capacity_factor == pytest.approx(hinged.capacity_factor, rel=0.1)
 
 
+@pytest.mark.slow
 def test_cores_give_the_concrete_its_predictive_fractile():
     cores = [31.2, 28.5, 35.0, 33.1, 29.9]
     logs = np.log(cores)

@@ -64,7 +64,10 @@ def test_each_command_line_parses():
     assert [words for words in lines if parsers[words[0]].parse_known_args(words[1:])[1]] == []
 
 
-@pytest.mark.parametrize(("page", "made"), [("README.md", "slab.pdf"), ("docs/tutorial.md", "bridge.pdf")])
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [("README.md", "slab.pdf"), pytest.param("docs/tutorial.md", "bridge.pdf", marks=pytest.mark.slow)],
+)
 def test_following_the_page_leads_to_a_pdf(page, made, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for kind, code in blocks(ROOT / page):

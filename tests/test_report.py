@@ -51,13 +51,20 @@ def result_of(name):
     return sp.assess(case, cov=0.2) if name in SLOW else sp.assess(case, curves=True)
 
 
+LONG = ("continuous-beam", "corner-column", "step-by-step", "test-or-strengthen")
+
+
 def pdf_text(path):
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
 
 
 @pytest.mark.parametrize(
     "name",
-    sorted(set(sp.examples()) - {"salpetermosevej", "skew-slab", "osteraa", "county-bridge", "simulated-traffic"}),
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in LONG))
+        for name in sorted(sp.examples())
+        if name not in ("salpetermosevej", "skew-slab", "osteraa", "county-bridge", "simulated-traffic")
+    ],
 )
 def test_a_saved_result_makes_the_same_reports(name, tmp_path):
     result = result_of(name)

@@ -190,6 +190,7 @@ m = "0.8 * m"
         sp.loads(text + LIFE)
 
 
+@pytest.mark.slow
 def test_a_scenario_of_a_bridge_is_the_bridge_so_changed():
     text = sp.example("osteraa")
     row = rows(text + "\n[scenarios.a]\nz = 0.8", method="form")["a"]

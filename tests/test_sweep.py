@@ -232,6 +232,7 @@ def test_a_killed_run_resumes_whole():
     assert journal.read_bytes().count(b"\n") == 41
 
 
+@pytest.mark.slow
 def test_a_job_carries_its_own_rules_and_changes_with_them():
     Path("own").mkdir()
     Path("own/rules.toml").write_text(rules := sp.rules("denmark"), encoding="utf-8")
