@@ -232,7 +232,8 @@ def test_assess_takes_a_bridge_with_service_test_and_decision_and_so_does_its_pr
     assert "[bridge]" not in (tmp_path / "b.toml").read_text(encoding="utf-8").split("\ntitle")[1]
     assert first["tests"][0]["load"] > 0
     assert first["decision"]["best"]
-    assert first["prior_years"][-1]["beta"] < first["prior_years"][0]["beta"]
+    in_service = [each["beta"] for each in first["prior_years"] if each["year"] >= first["service"]["assessed"]]
+    assert in_service[-1] < in_service[0]
     assert [first[key] for key in ("tests", "years", "decision")] == [
         second[key] for key in ("tests", "years", "decision")
     ]
@@ -353,7 +354,7 @@ def damaged(damage):
 
 @pytest.mark.slow
 def test_random_damage_counts_even_where_it_seldom_governs():
-    """Near a support, it matters only when most of the bars are gone. One hinge there bounds β from above."""
+    """Near a support, it matters only when most of the bars are gone. A hinge at 1.5 m + d bounds β from above."""
     text = (
         damaged('{ along = [0.5, 1.5], loss = "c" }') + '[variables]\nc = { dist = "lognormal", mean = 0.1, cov = 0.6 }'
     )
@@ -361,8 +362,8 @@ def test_random_damage_counts_even_where_it_seldom_governs():
     left = 1 - np.minimum(
         stats.lognorm(s := math.sqrt(math.log(1.36)), scale=0.1 * math.exp(-s * s / 2)).rvs(count, rng), 1
     )
-    spare = moment(482 * rng.lognormal(-0.0067, 0.116, count), 38, AREA * left) - 14 * 1.5 * 6.5 / 2
-    bound = stats.norm.isf(np.mean(0.98 * 3.5 * spare < 1.5 * 6.5 / 8 * 9.82 * rng.normal(40, 4.47, count)))
+    spare = moment(482 * rng.lognormal(-0.0067, 0.116, count), 38, AREA * left) - 14 * 1.96 * 6.04 / 2
+    bound = stats.norm.isf(np.mean(0.98 * 3.5 * spare < 1.96 * 6.04 / 8 * 9.82 * rng.normal(40, 4.47, count)))
     assert check(text).beta == pytest.approx(bound, abs=0.08)
 
 
