@@ -78,3 +78,11 @@ def test_a_planned_load_is_by_the_credit_and_the_decision_by_the_risk():
 def test_a_fault_is_placed_in_its_own_table(stated, words):
     with pytest.raises(sp.InputError, match=f"replace_for_risk.*{words}"):
         sp.loads(CASE.replace('{ S = "1.1 * load" }', "{}"), {"proof_load.replace_for_risk": stated})
+
+
+def test_a_measurement_that_tells_nothing_leaves_the_cost_of_the_test_as_it_is():
+    useless = '[[information]]\nmeasured = "R"\nerror_std = 1e4\ncost = 0\n'
+    costs = {"decision.test": 1, "decision.strengthen": 90, "decision.rebuild": 100, "target.beta": 3.0}
+    result = sp.assess(sp.loads(CASE + useless, costs | {"proof_load.tests": [{}]}), cov=0.05)
+    [worth] = result.information
+    assert worth.cost_with == pytest.approx(1 + 100 * R.cdf(1.1 * worth.load_with), rel=0.05)
