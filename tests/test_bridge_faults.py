@@ -398,3 +398,14 @@ def test_a_test_for_shear_suits_any_likely_depth_that_is_not_stated():
     assert all(2 * 0.45 <= axle.x <= 4 - 2 * 0.45 for axle in result.checks[0].axles)
     for depth in (0.2, 0.5):
         assert result.checks[0].proof_load_t >= 0.99 * classified({"bridge.depth": depth}).checks[0].proof_load_t
+
+
+def test_no_load_is_given_for_a_girder_that_no_test_can_reach():
+    """Carried square to the girders, a load in the only lane passes the far girder's short span by."""
+    girders = "[bridge.girders]\npositions = [1, 5, 9]\nweb = 0.3\ndepth = 0.75\nflange = 0.2\n"
+    text = '[bridge]\nspan = 5\nwidth = 10\nskew = 55\nroadways = [[0.2, 3.7]]\nlanes = 1\nroad = "main"\n' + girders
+    result = sp.classify(sp.loads(text), passages="normal", vehicles=20, models="unknown-shear")
+    assert result.checks[0].proof_load_t is None
+    assert any("under a tenth of the traffic's effect" in warning for warning in result.warnings)
+    with pytest.raises(sp.InputError, match="no test serves"):
+        sp.loads(text, {"bridge.assess.models": "unknown-shear"})

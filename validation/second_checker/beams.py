@@ -61,7 +61,7 @@ def _credit(findings, girders, check, tests, shown):
     traffic = girder_loads.traffic(girders, check.lane)
     for place, credited in shown.credits():
         whole, given = _effects(girders, place, traffic, tests)
-        excess = (credited - max(given, 0)) / max(given, whole / girders.design.vehicles[0].weight)
+        excess = (credited - max(given, 0)) / max(given, whole / girders.design.vehicles[0].weight, 1e-9)
         detail = f"{PLACE.match(place).group()} is credited with {credited:.2f} for a tonne, and gets {given:.2f}"
         findings.ratio(f"{check.model} test", 1 + excess, detail)
 

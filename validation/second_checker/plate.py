@@ -1,5 +1,7 @@
 """One solve of a slab under given wheels, by `collapse`."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 import spanproof as sp
@@ -37,6 +39,10 @@ def collapse(slab, wheels, mesh):
         return sp.collapse(sp.loads(text({"slab": table | mesh})))
     except sp.UntrustedError:
         return None
+    except sp.InputError as error:
+        if "under its dead load alone" not in str(error):
+            raise
+        return SimpleNamespace(lower=0.0, upper=0.0)
 
 
 def _patches(slab, x, y, force):

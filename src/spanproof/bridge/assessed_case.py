@@ -14,6 +14,7 @@ from spanproof.bridge.generated_case import REPLACING, GeneratedCase
 from spanproof.bridge.loads.layout import TestPosition
 from spanproof.bridge.loads.load_case import LoadCase
 from spanproof.bridge.proof_layout import instructions
+from spanproof.bridge.resistance.model import OUT_OF_REACH, ProofTest
 from spanproof.bridge.resistance.overrides import NAMED, Tables, edited
 from spanproof.bridge.result import failure_of
 from spanproof.errors import Critical, InputError, at, shorten
@@ -35,7 +36,7 @@ class AssessedCase:
             with at("models"):
                 names = _models(wanted.models, model.models)
         load_case = model.load_case(passage, vehicle)
-        generated, past = GeneratedCase(model, load_case), None
+        generated, past, left_out = GeneratedCase(model, load_case), None, list[str]()
         if model.ages[0] > 1:
             if crossed and model.bridge.is_known:
                 with at("bridge", "assess", "past_traffic"):
@@ -44,7 +45,11 @@ class AssessedCase:
         if model.bridge.is_known:
             positions = _add_known(model, generated, load_case, past, names)
         else:
-            positions = _add_unknown(model, generated, load_case, names)
+            tests = {name: model.resistances.under(load_case).test_without_bars(name) for name in names}
+            left_out = [name for name in names if not math.isfinite(tests[name].shortfall)]
+            if not (names := [name for name in names if name not in left_out]):
+                raise InputError(f"no test serves: {OUT_OF_REACH}. State the bars.", ("bridge",))
+            positions = _add_unknown(generated, {name: tests[name] for name in names})
         self.generated, self.remarks = generated.tables, generated.remarks
         self.tables = _with_own(generated, model.document)
         about = f"{load_case.label}, {' and '.join(names).replace('-', ' ')}"
@@ -53,6 +58,7 @@ class AssessedCase:
         self.tables["title"] = f"{title}: {about}" if title else about[0].upper() + about[1:]
         notes = [Critical(assumptions.omission(model, names)), *model.passages.notes_on(load_case)]
         notes += [*cautions.on_input(model, names), *cautions.on_past_years(model, past)]
+        notes += [Critical(f"The proof load does not cover {failure_of(name)}: {OUT_OF_REACH}.") for name in left_out]
         if wanted.vehicle is None:
             notes.append(f"No vehicle is named in [bridge.assess], so this is for {vehicle.label}.")
         if len(names) > 1 and generated.target("bending") != generated.target("shear"):
@@ -118,15 +124,11 @@ def _add_known(
     return positions
 
 
-def _add_unknown(
-    model: BridgeModel, generated: GeneratedCase, load_case: LoadCase, names: Sequence[str]
-) -> list[TestPosition]:
+def _add_unknown(generated: GeneratedCase, tests: Mapping[str, ProofTest]) -> list[TestPosition]:
     """As in `_add_known`, each kind of position is raised by what it lacks, unless it is the only kind."""
-    tests, positions = [model.resistances.under(load_case).test_without_bars(name) for name in names], []
-    for name, test in zip(names, tests, strict=True):
-        if not math.isfinite(test.shortfall):
-            raise InputError("the span is too short for a test in shear. Set this to false.", ("bridge", "shear"))
-        scale = test.shortfall if len(names) > 1 else 1.0
+    positions = []
+    for name, test in tests.items():
+        scale = test.shortfall if len(tests) > 1 else 1.0
         generated.add_unknown(failure_of(name), test.shortfall / scale)
         positions += [each._replace(layout=each.layout.scaled(scale)) for each in test.positions]
     return positions

@@ -17,7 +17,7 @@ from spanproof.bridge.calculation import by_partial_factors, calculation
 from spanproof.bridge.generated_case import GeneratedCase
 from spanproof.bridge.loads.load_case import LoadCase
 from spanproof.bridge.proof_layout import deck_share, proof_axles
-from spanproof.bridge.resistance.model import ProofTest, Resistance
+from spanproof.bridge.resistance.model import OUT_OF_REACH, ProofTest, Resistance
 from spanproof.bridge.resistance.overrides import NAMED
 from spanproof.bridge.resistance.registry import LoadedDeck
 from spanproof.bridge.result import ClassCheck, failure_of
@@ -151,6 +151,11 @@ class Checker:
             solution = solved(self._case(generated), "proof", Auto(), self._new_run())
             self._unknown[key] = solution.value, solution.interval
         (whole, interval), found = self._unknown[key], {"proof_pressure_unknown_kpa": generated.pressure(failure)}
+        if not math.isfinite(test.shortfall):
+            self.warnings.append(
+                f"For {load_case.label} in {failure}, there is no proof load without knowledge of the resistance: "
+                f"{OUT_OF_REACH}."
+            )
         if whole is None or not math.isfinite(test.shortfall):
             return found
         return found | {

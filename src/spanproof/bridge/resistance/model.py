@@ -11,12 +11,16 @@ from spanproof.bridge.resistance.linear_limit_states import LinearLimitStates, S
 from spanproof.bridge.result import Lines
 from spanproof.reliability.collapse import Collapse
 
+OUT_OF_REACH = "some place gets under a tenth of the traffic's effect from any test, as on a very short or skew span"
+
 
 @dataclass(frozen=True, kw_only=True)
 class ProofTest:
     positions: Sequence[TestPosition]
     shortfall: float = 1.0
-    """The traffic's effect over the test's, for vehicles of the same weight, where the test falls furthest short."""
+    """The traffic's effect over the test's, for vehicles of the same weight, where the test falls furthest short.
+
+    It is infinite if the test has under a tenth of the effect there."""
     governing_shortfall: float = 1.0
     """The same, but a place counts in proportion to how much it is utilised."""
     yield_lines: Lines = ()

@@ -35,6 +35,7 @@ _RATIOS = (1.0, 0.01, 0.33, 0.6, 0.8, 1.25, 1.7, 3.0, 100.0)
 """Of the later components to the first, over that of the design loads."""
 _WORTH_A_POSITION = 1.02
 _NO_EFFECT = 0.02
+_OUT_OF_REACH = 10
 
 
 class Sections(NamedTuple):
@@ -176,8 +177,12 @@ class SectionResistance(Resistance):
             return ProofTest(positions=(), shortfall=math.inf)
         targets = list(self._targets)
         lacks = self._worst_effects[targets] / np.maximum((self._credit(list(proves)) @ self._weights)[targets], 1e-12)
-        most, governing = (round(float((lacks * each).max(initial=1)), 6) for each in (1, [*self._targets.values()]))
-        return ProofTest(positions=positions, shortfall=most, governing_shortfall=governing)
+        most, weighted = round(float(lacks.max(initial=1)), 6), lacks * [*self._targets.values()]
+        return ProofTest(
+            positions=positions,
+            shortfall=most if most <= _OUT_OF_REACH else math.inf,
+            governing_shortfall=round(float(weighted[lacks <= _OUT_OF_REACH].max(initial=1)), 6),
+        )
 
     def _credit(self, layouts: Sequence[Layout]) -> Array:
         """By section and component."""

@@ -20,6 +20,7 @@ from spanproof.reliability.collapse import Collapse
 _PROVEN = (0.985, 0.98)
 """A position proves a state if it has this part of the worst traffic's effect: in the view that governs, and in the
 other."""
+_RIVAL = 0.97
 _FACTORS = (0.05, 30.0)
 """The range of capacity factors within which the state at collapse is followed."""
 _GAP_BESIDE_A_CATALOGUE = 0.04
@@ -34,7 +35,7 @@ class SlabBendingResistance(Resistance):
 
     def __init__(self, solves: SlabSolves, own: Catalogue | None, screen: Catalogue | None, bias: float) -> None:
         self.capacities, self._design = solves.deck.capacities.values["bending"], solves.load_case.design
-        self._own, self._screen = own, screen
+        self._own, self._screen, self._width = own, screen, solves.deck.bridge.width
         self._floor = own.margins if own else LinearLimitStates()
         self._analysis = LimitAnalysis(solves, self._floor, bias)
         self._states = [State(row, self._design) for row in self.capacities.principal]
@@ -119,11 +120,26 @@ class SlabBendingResistance(Resistance):
                         break
                 if layout.vehicles and layout not in layouts:
                     layouts.append(layout)
+        if not self._analysis.matters:
+            layouts += self._nearer_a_side(layouts)
         positions = [TestPosition(layout, "bending of the span") for layout in layouts]
         first = self.credited([each.layout for each in positions[:1]])
         return ProofTest(
             positions=positions, yield_lines=first.worst(self._states[0]).working().yield_lines if first else ()
         )
+
+    def _nearer_a_side(self, layouts: Sequence[Layout]) -> list[Layout]:
+        """A coarse mesh overrates the slab most near a free side, so a layout there that seems as bad may be worse."""
+
+        def room(layout: Layout) -> float:
+            return min(min(each.centre, self._width - each.centre) for each in layout.vehicles)
+
+        bounds = [*self._analysis.upper_bounds]
+        used = [LinearLimitStates([each]).utilisation(self._states[0]) for each in bounds]
+        rivals = [(_layout(each), own) for each, own in zip(bounds, used, strict=True) if own > _RIVAL * max(used)]
+        nearest = min(map(room, layouts), default=0.0)
+        nearer = sorted((each for each in rivals if room(each[0]) < nearest - 0.5), key=lambda each: -each[1])
+        return [layout for layout, _ in nearer[:1]]
 
     def credited(self, layouts: Sequence[Layout]) -> LinearLimitStates:
         found = LinearLimitStates()
