@@ -82,7 +82,7 @@ class Slab:
                     (max(flaw[key][0] for flaw in flaws), min(flaw[key][1] for flaw in flaws))
                     for key in ("along", "across")
                 )
-                if along[0] < along[1] and across[0] < across[1]:
+                if min(along[1] - along[0], across[1] - across[0]) > 0.005:
                     yield along, across, self.moments(flaws)
 
 

@@ -33,7 +33,7 @@ from spanproof.reliability.collapse import Collapse
 if TYPE_CHECKING:
     from spanproof.structure.plate.analysis import Bracket
 
-_SLIDES, _RIVALS, _SHIFTS, _REFINEMENTS = 6, 3, 4, 3
+_SLIDES, _RIVALS, _SHIFTS, _REFINEMENTS = 6, 3, 4, 8
 """The most solves of each kind, for one state."""
 _COARSE = 1.35
 """The most by which a coarse upper bound is taken to overstate the strength, before any lower bound is known."""
