@@ -45,7 +45,8 @@ class AssessedCase:
         if model.bridge.is_known:
             positions = _add_known(model, generated, load_case, past, names)
         else:
-            tests = {name: model.resistances.under(load_case).test_without_bars(name) for name in names}
+            loaded = model.resistances.under(load_case)
+            tests = {name: loaded.test_without_bars(name) for name in names}
             left_out = [name for name in names if not math.isfinite(tests[name].shortfall)]
             if not (names := [name for name in names if name not in left_out]):
                 raise InputError(f"no test serves: {OUT_OF_REACH}. State the bars.", ("bridge",))

@@ -98,17 +98,18 @@ class GeneratedCase:
         if past and self._past:
             names = traffic_names(self._past, "past_")
             in_service.append(stage(f"{failure}_past", past, self._past, names, "(1 - in_service)"))
-        credited = strained = stage(f"{failure}_test", test, self._load_case, self._traffic)
+        credited = stage(f"{failure}_test", test, self._load_case, self._traffic)
+        in_test = {"replace": credited}
         if risk:
-            strained = stage(f"{failure}_risk", risk, self._load_case, self._traffic)
+            in_test["replace_for_risk"] = stage(f"{failure}_risk", risk, self._load_case, self._traffic)
+        strained = in_test.get("replace_for_risk", credited)
         own = self._model.document
         is_general = bool(own.keys() & {"scenarios", "solve"} or self._model.without_design_value)
-        spread = math.sqrt(math.log1p(local**2))
-        kinds = kinds_of_place(in_service[0], [credited, *in_service[1:]], strained, spread, is_general)
+        kinds = kinds_of_place(in_service[0], [credited, *in_service[1:]], strained, _spread(local), is_general)
         factors = [self._local_factor(failure, number, kind, local) for number, kind in enumerate(kinds, 1)]
         formulas, proof_load = self.tables["formulas"], self.tables["proof_load"]
         written = partial(self._written, capacities=values.names, kinds=kinds, factors=factors)
-        for each, key in [(credited, "replace"), (strained, "replace_for_risk")][: 2 if risk else 1]:
+        for key, each in in_test.items():
             formulas[each.stem] = _least(written(each) or ["kN"])
             proof_load.setdefault(key, {})[f"in_{failure}"] = each.stem
         formulas[f"in_{failure}"] = _least([name for each in in_service for name in written(each)])
@@ -177,7 +178,7 @@ class GeneratedCase:
         """Of the places of one kind, only the weakest matters."""
         if not cov:
             return ""
-        name, spread = f"local_{failure}_{number}", math.sqrt(math.log1p(cov**2))
+        name, spread = f"local_{failure}_{number}", _spread(cov)
         count = math.ceil(round(100 * kind.count, 4)) / 100
         variable = {"dist": "normal", "mean": 0, "std": 1} | ({"largest_of": count} if count > 1 else {})
         self.tables["variables"][f"u_{name}"] = variable | {"description": f"Own weakness of {kind.places[0]}"}
@@ -192,7 +193,7 @@ class GeneratedCase:
     def _model_factor(self, family: str) -> None:
         """One normal variable drives the lognormal factors of all families."""
         stated, name = self._model.rules.uncertainty.of_family(family), f"theta_{family}"
-        spread = math.sqrt(math.log1p(stated.cov**2))
+        spread = _spread(stated.cov)
         self.remarks[name] = "the model factor of the calculation, from [uncertainty.bending] in the rules"
         if not self._model.model.calculation or not spread:
             self.tables["variables"][name] = stated.bias
@@ -200,6 +201,11 @@ class GeneratedCase:
         about = "Scatter of the calculation model"
         self.tables["variables"]["u_model"] = {"dist": "normal", "mean": 0, "std": 1, "description": about}
         self.tables["formulas"][name] = f"{stated.bias:g} * exp({spread:.6g} * u_model - {spread**2 / 2:.6g})"
+
+
+def _spread(cov: float) -> float:
+    """The standard deviation of a lognormal factor's logarithm."""
+    return math.sqrt(math.log1p(cov**2))
 
 
 def _least(names: Sequence[str]) -> str:
