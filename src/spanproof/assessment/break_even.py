@@ -1,7 +1,7 @@
 """How far each input of a decision may change before the test and its best alternative change places."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,13 +11,16 @@ import numpy as np
 from spanproof.assessment.costs import SHARES
 from spanproof.assessment.options import Pricer
 from spanproof.assessment.planning import narrowed
-from spanproof.assessment.tree import Action, BreakEven, Prospect, expected
+from spanproof.assessment.tree import BreakEven, Prospect, expected
 
 _RISK = "p_weak"
 
 
-def break_even(pricer: Pricer, tested: Prospect, others: Mapping[Action, Prospect | None]) -> dict[str, BreakEven]:
-    """One input at a time: the decision's own, the risk in the first test, and the constants that the costs use."""
+def break_even(pricer: Pricer, tested: Prospect, others: Sequence[Prospect]) -> dict[str, BreakEven]:
+    """One input at a time: the decision's own, the risk in the first test, and the constants that the costs use.
+
+    The year of the work in the `others` is chosen anew for each value.
+    """
     costs, (year, first) = pricer.costs, tested.tests[0]
     stated = costs.at(first.load) | first._stops | {_RISK: first.pf}
 
@@ -31,8 +34,8 @@ def break_even(pricer: Pricer, tested: Prospect, others: Mapping[Action, Prospec
             inputs = [each | {name: each[name] + (value - stated[name])} for each in inputs]
         if not all(0 <= x <= (1 if key in SHARES else math.inf) + 1e-12 for each in inputs for key, x in each.items()):
             return math.nan
-        without = min(expected(pricer.outcomes(action, other, inputs)) for action, other in others.items())
-        return without - expected(pricer.outcomes("test", prospect, inputs))
+        without = min(expected(pricer.outcomes(other, inputs)) for other in others)
+        return without - expected(pricer.outcomes(prospect, inputs))
 
     found = {}
     for name, value in stated.items():

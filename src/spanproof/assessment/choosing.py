@@ -14,7 +14,7 @@ from spanproof.assessment.costs import STOPS
 from spanproof.assessment.lives import Lives, Simulator
 from spanproof.assessment.options import Pricer
 from spanproof.assessment.planning import LEAST_SURVIVAL, narrowed
-from spanproof.assessment.tree import Action, Prospect, Step, expected
+from spanproof.assessment.tree import WORKS, Action, Prospect, Step, expected
 from spanproof.errors import at
 
 _RUNGS, _OCTAVES, _HALVINGS = 256, 40, 22
@@ -100,6 +100,10 @@ def _hazards(sums: Array) -> Array:
     return hazards
 
 
+def _prospect(hazards: Array, made: Sequence[tuple[int, Step]]) -> Prospect:
+    return Prospect(hazards, np.zeros_like(hazards), made)
+
+
 class Chooser:
     """Years count from the one assessed. `tops` has the highest load to be tried in each test that is yet to be made.
 
@@ -121,8 +125,8 @@ class Chooser:
         self._ladder = cache(partial(_Ladder, simulator, lives, pricer, tops))
         self._inputs = pricer.costs.at(0.0) | dict(pricer.assumed)
         self._discounts = (1 + self._inputs["discount_rate"]) ** -np.arange(float(pricer.years))
-        self._works = [Choice(action, pricer.option(action).cost) for action in ("strengthen", "rebuild")]
-        self._weighs_failure = "failure" in self._inputs
+        self._work = min(WORKS, key=lambda kind: self._inputs[kind])
+        self._weighs_failure = pricer.costs.weighs_failure
 
     def untested(self, weights: Array) -> Array:
         return _hazards((weights @ self._rows).reshape(2, -1))
@@ -131,31 +135,36 @@ class Chooser:
         return self._goal.pf is None or bool(self._goal.periods(hazards).max() <= self._goal.pf * (1 + 1e-9))
 
     def best(self, weights: Array) -> Choice:
-        idle, choices = self.untested(weights), list(self._works)
+        """Among the same actions as the decision weighs."""
+        idle = self.untested(weights)
+        renewal = self._pricer.with_work(_prospect(idle, []), self._work)
+        choices = [self._choice(renewal)]
         can_wait = self.meets(idle) and (self._weighs_failure or self._goal.pf is not None)
         if can_wait:
             choices.insert(0, self._priced(idle, []))
         if self._weighs_failure or not can_wait:
             alone = cache(lambda test: self._ladder(test).table(self._rows, weights, weights))
             own = self._own(weights, idle, alone)
-            choices += [own] if own else []
-            for test in self._timely(idle) if self._weighs_failure or not own else ():
+            is_enough = bool(own.tests) and self.meets(own.hazards)
+            plans = [self._choice(own)] if is_enough else []
+            is_sought = self._weighs_failure or not is_enough
+            is_sought = is_sought or (choices[0].cost < plans[0].cost and self._pricer.favours_work(renewal))
+            if (self._weighs_failure or not is_enough) and (later := self._pricer.with_work(own, self._work)).tests:
+                plans.append(self._choice(later))
+            choices += plans
+            for test in self._timely(idle) if is_sought else ():
                 choices += self._single(test, idle, alone(test))
         best = min(choices, key=lambda choice: choice.cost)
         return replace(best, needs_no_test=can_wait if self._goal.pf else best.action == "nothing")
 
     def _timely(self, idle: Array) -> list[int]:
         """Of the tests that come before the target is missed: the first, the last and one between."""
-        limit, charged = self._goal.pf or 1.0, self._goal.even_share.pf or 0.0
-        timely = [
-            test
-            for test, year in self._years.items()
-            if self._goal.periods(np.append(idle[:year], np.full(len(idle) - year, charged))).max() <= limit * 1.000001
-        ]
+        in_time = set(self._pricer.in_time(idle).tolist())
+        timely = [test for test, year in self._years.items() if year in in_time]
         return sorted({timely[0], timely[len(timely) // 2], timely[-1]}) if timely else []
 
-    def _own(self, weights: Array, idle: Array, alone: Callable[[int], Array]) -> Choice | None:
-        """The case's tests, with their planned loads planned anew; None if they miss the target."""
+    def _own(self, weights: Array, idle: Array, alone: Callable[[int], Array]) -> Prospect:
+        """The case's tests, with their planned loads planned anew. It ends before a test for which no load serves."""
         hazards, made, now, passed = idle.copy(), list[tuple[int, Step]](), weights, weights
         tests = [test for test, load in self._given.items() if load != 0]
         years = [*(self._years[test] for test in tests), len(idle)]
@@ -166,13 +175,13 @@ class Chooser:
             span = range(ladder.year, years[index + 1])
             place = self._least(table, hazards, span) if given is None else ladder.place_of(given)
             if place is None:
-                return None
+                break
             if place:
                 hazards[ladder.year :] = _hazards(_between(table, place))[ladder.year :]
                 made.append(self._step(test, table, place))
                 shares = ladder.passing(place)
                 now, passed = now * shares[0], passed * shares[-1]
-        return self._priced(hazards, made) if made and self.meets(hazards) else None
+        return _prospect(hazards, made)
 
     def _least(self, table: Array, hazards: Array, span: range) -> float | None:
         if self._goal.pf is None:
@@ -194,7 +203,7 @@ class Chooser:
     def _single(self, test: int, idle: Array, table: Array) -> list[Choice]:
         """This test alone: at the least load that meets the target, and at the one that seems cheapest.
 
-        To try all rungs at once, this restates `Tree.in_service` for one test. A test holds the two together.
+        To try all rungs at once, this restates `Tree.outcomes` for one test. A test holds the two together.
         """
         year, inputs = self._ladder(test).year, self._inputs
         least = self._least(table, idle, range(year, len(idle)))
@@ -221,12 +230,15 @@ class Chooser:
         return ladder.year, Step(year=None, load=float(_between(ladder.loads, place)), pf=risk, cov=None)
 
     def _priced(self, hazards: Array, made: Sequence[tuple[int, Step]]) -> Choice:
-        action: Action = "test" if made else "nothing"
+        return self._choice(_prospect(hazards, made))
+
+    def _choice(self, prospect: Prospect) -> Choice:
+        made = prospect.tests
         with at("decision"):
             inputs = [self._pricer.costs.checked(step.load) for _, step in made] or [self._inputs]
-        cost = expected(self._pricer.outcomes(action, Prospect(hazards, np.zeros_like(hazards), made), inputs))
+        cost = expected(self._pricer.outcomes(prospect, inputs))
         fees, reached = 0.0, 1.0
         for (year, step), each in zip(made, inputs, strict=False):
             fees += reached * each["test"] * self._discounts[year]
             reached *= (1 - step.pf) * (1 - self._inputs["stop_if_sound"])
-        return Choice(action, cost, fees, made[0][1].load if made else 0.0)
+        return Choice(prospect.action, cost, fees, made[0][1].load if made else 0.0)

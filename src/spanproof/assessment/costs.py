@@ -25,7 +25,8 @@ class Decision:
 
     A test is stopped in time on a bridge that is too weak with probability `stop_if_weak`, and needlessly on a sound
     one with `stop_if_sound`; left out, they follow from the test's stop criterion, or else are 0. A stop leads to
-    strengthening, and a collapse to rebuilding. `failure` is the whole cost of a collapse in service.
+    strengthening, and a collapse to rebuilding. `failure` is the whole cost of a collapse in service. Tests and work
+    are discounted from the year in which they are done. Work without a test may wait until the target needs it.
     """
 
     test: float | str
@@ -48,6 +49,7 @@ class Costs:
         stated = {field.name: getattr(decision, field.name) for field in fields(decision) if field.name != "currency"}
         stated = {key: value for key, value in stated.items() if value is not None or key != "failure"}
         stated |= {key: 0.0 for key in STOPS if stated[key] is None}
+        self.weighs_failure = "failure" in stated
         unit, scope = parse_unit(load_unit), model._scope
         terms, names = scope.opened(stated, {"load": Term(LOAD * unit.factor, unit)})
         self.constants = {name: float(scope.terms[name].node.data) / scope.terms[name].shown.factor for name in names}

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from spanproof import errors
+from spanproof.arrays import listed, unmasked
 from spanproof.errors import InputError, at, shorten
 from spanproof.formula.conditions import margin_of
 from spanproof.formula.graph import Node, symbols
@@ -42,9 +42,9 @@ class Evidence:
             object.__setattr__(self, "year", errors.whole_number(self.year, "year"))
         if self.load is not None:
             errors.number(self.load, "load", low=0)
-        listed: Any = self.values.tolist() if isinstance(self.values, np.ndarray) else self.values
-        listed = listed if isinstance(listed, list | tuple) else [listed]
-        object.__setattr__(self, "values", tuple(errors.number(x, "values", k) for k, x in enumerate(listed)))
+        if (given := listed(self.values, MAX_VALUES)) is None:
+            given = [unmasked(self.values).tolist()]
+        object.__setattr__(self, "values", tuple(errors.number(x, "values", k) for k, x in enumerate(given)))
         if (self.holds is None) == (self.measured is None):
             raise InputError('give either holds = "crack < 0.3", or measured = "fc" with values and error_std.')
         if self.holds is not None:

@@ -8,6 +8,8 @@ from spanproof.arrays import Array
 from spanproof.assessment.timeline import Timeline
 from spanproof.reliability.finding import Probability, index_of
 
+_ROUNDING = 1e-9
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -40,6 +42,20 @@ class Goal:
             logs = np.log1p(-hazards[self.first :])
         cumulative: Array = -np.expm1(np.lib.stride_tricks.sliding_window_view(logs, self.period).sum(axis=1))
         return cumulative
+
+    def in_time(self, hazards: Array) -> Array:
+        """The years at whose start a bridge may be renewed without any period missing the target. They always hold 0.
+
+        Both these years and the `hazards` count from the year assessed. A renewed bridge has the `even_share` q, so a
+        period holds if the sum of ln((1 - q) / (1 - h)) over the hazards h of its years before the work is at most 0.
+        """
+        share = (self.even_share.pf or 0.0) * (1 + _ROUNDING)
+        if self.period == 1:
+            return np.flatnonzero(np.logical_and.accumulate(np.append(True, hazards[:-1] <= share)))
+        excess = np.append(0.0, np.cumsum(np.log1p(-share) - np.log1p(-np.minimum(hazards, 1 - _ROUNDING))))
+        starts = np.arange(len(hazards) - self.period + 1)
+        ends = np.clip(np.arange(len(hazards))[:, None], starts, starts + self.period)
+        return np.flatnonzero((excess[ends] <= excess[starts]).all(axis=1))
 
     def worst(self, hazards: Array, span: range) -> tuple[float, range]:
         """The largest probability over the periods that touch `span`, and the years of that period up to its end.

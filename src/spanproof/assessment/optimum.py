@@ -69,7 +69,7 @@ def _confirmed(line: Timeline, pricer: Pricer, run: Run) -> Option | None:
         return None
     prospect, worst = prospect_of(line, course.loads, course.stages), course.worst_year(line)
     stop = stopping_at(line, course.loads, test, course.stages[line.years + test], run)
-    option = pricer.option("test", with_stops(prospect, [stop]) if stop else prospect)
+    option = pricer.option(with_stops(prospect, [stop]) if stop else prospect)
     return replace(option, reliability=course.stages[worst], check=course.checks.get(worst))
 
 
@@ -81,7 +81,7 @@ def _best_load(line: Timeline, pricer: Pricer, run: Run) -> tuple[float, float |
     if course.unreachable or (goal.pf and any((period.pf or 0.0) > goal.pf for period in before)):
         return np.inf, None
     least, prospect = course.loads[-1], prospect_of(line, course.loads, course.stages)
-    option = pricer.option("test", prospect)
+    option = pricer.option(prospect)
     best: tuple[float, float | None] = (option.cost if least else np.inf, None)
     inputs, year = pricer.costs.at(least), line.test_years[test] - line.first
     avoidable = float(prospect.hazards[year:].sum()) * inputs.get("failure", 0.0)
@@ -96,7 +96,7 @@ def _best_load(line: Timeline, pricer: Pricer, run: Run) -> tuple[float, float |
         loads = np.linspace(low, top, 7).tolist()
         study = at_loads(line, course.loads, test, loads, span, goal, run)
         courses = [course_of(study, index) for index in range(len(loads))]
-        costs = [pricer.option("test", prospect_of(line, each.loads, each.stages)).cost for each in courses]
+        costs = [pricer.option(prospect_of(line, each.loads, each.stages)).cost for each in courses]
         place = int(np.argmin(costs))
         if loads[place] > least:
             best = costs[place], loads[place]

@@ -68,12 +68,17 @@ class State:
         return max(self.course.periods(self.line, self.goal), key=severity)
 
     def verdict(self, is_solved: bool) -> Verdict | None:
-        line, course = self.line, self.course
-        if course.unreachable:
+        if self.course.unreachable:
             return "insufficient"
-        spans = [line.span(index) for index, test in enumerate(line.case._tests) if test.load is None]
-        assured = range(line.years) if is_solved else {year for span in spans for year in span}
-        return verdict(course.years(line), self.goal, assured, course.checks)
+        return verdict(self.course.years(self.line), self.goal, self.assured(is_solved), self.course.checks)
+
+    def assured(self, is_solved: bool) -> set[int]:
+        """The years that a planned load or a solved constant was made to bring to the target."""
+        line = self.line
+        if is_solved:
+            return set(range(line.years))
+        planned = {index for index, test in enumerate(line.case._tests) if test.load is None}
+        return {year for index in planned - self.course.unreachable for year in line.span(index)}
 
     def detailed(self, sensitivities: bool) -> Estimate:
         if self.problem:

@@ -16,7 +16,6 @@ from scipy.special import ndtri
 from spanproof.arrays import Array
 from spanproof.assessment.case import MAX_TESTS, Case, Test
 from spanproof.assessment.choosing import Choice, Chooser
-from spanproof.assessment.costs import Costs
 from spanproof.assessment.foresight import of_measurement, of_samples
 from spanproof.assessment.information import Information
 from spanproof.assessment.ledger import Question
@@ -129,9 +128,8 @@ def _with_other_years(line: Timeline) -> Case:
 def _pricer(state: State, run: Run) -> Pricer:
     """A stop criterion keeps the chances that it has in the case's next test."""
     line, case, course = state.line, state.line.case, state.course
-    assert case.decision is not None
     assert case.proof_load is not None
-    pricer = Pricer(Costs(case.decision, case.model, case.proof_load.unit), line.years - line.first, state.goal)
+    pricer = Pricer.of(line, state.goal, course.loads)
     ahead = [test for test, year in enumerate(line.test_years) if year >= line.first and course.loads[test]]
     if case.proof_load.stop is None or not ahead or not (stop := stopping(state, ahead[0], run.aside(0.03))):
         return pricer

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from spanproof.assessment.result import Assessment, TargetResult, TestResult, Year
-from spanproof.assessment.tree import Option
+from spanproof.assessment.tree import WORKS, Option
 from spanproof.reliability.collapse import Collapse
 from spanproof.report import numbers
 
@@ -104,7 +104,7 @@ def _test(test: TestResult, unit: str, is_first: bool) -> str:
 
 
 def _load(number: str, year: int | None, unit: str) -> str:
-    return (f"{number} {unit}" if unit else f"a load of {number}") + (f" in {year_text(year)}" if year else "")
+    return dated(f"{number} {unit}" if unit else f"a load of {number}", year)
 
 
 def _solved(result: Assessment, name: str, value: float | None) -> str:
@@ -157,11 +157,24 @@ def standing(option: Option, is_best: bool) -> str:
     return {True: "best" * is_best, False: "misses the target", None: "may miss the target"}[option.meets_target]
 
 
-def option_name(option: Option, unit: str) -> str:
-    if option.action != "test":
-        return {"nothing": "do nothing"}.get(option.action, option.action)
-    loads = [_load(numbers.significant(step.load, up=True), step.year, unit) for step in option.tests]
-    return f"test to {listed(loads)}"
+def work_of(result: Assessment, option: Option) -> tuple[str | None, int | None]:
+    """The option's work and its year. A result that was saved without them priced work in the year assessed."""
+    if option.work is None and option.action in WORKS:
+        return option.action, result.service._first if result.service else None
+    return option.work, option.work_year
+
+
+def dated(words: str, year: int | None) -> str:
+    return f"{words} in {year_text(year)}" if year else words
+
+
+def option_name(result: Assessment, option: Option) -> str:
+    loads = [_load(numbers.significant(step.load, up=True), step.year, result.load_unit) for step in option.tests]
+    parts = [f"test to {listed(loads)}"] if loads else []
+    work, year = work_of(result, option)
+    if work:
+        parts.append(dated(work, year))
+    return ", then ".join(parts) or "do nothing"
 
 
 def decision_sentences(result: Assessment) -> list[str]:
@@ -171,13 +184,18 @@ def decision_sentences(result: Assessment) -> list[str]:
     def priced(option: Option) -> str:
         return numbers.money(option.cost, decision.currency)
 
+    def purpose(option: Option) -> str:
+        if not option.tests or option.work or option == decision.optimum:
+            return f"to {option_name(result, option)}"
+        return "for the test plan of the case" if sum(bool(o.tests) for o in decision.options) > 1 else "for testing"
+
     best, *others = decision.options
-    own = "for the test plan of the case" if best.tests else "for testing"
     risks = f" ({listed([numbers.percent(step.pf) for step in best.tests])} risk in the test)" if best.tests else ""
     rivals = [option for option in others if option.meets_target and option.action != "rebuild"] or others[:1]
-    against = [f"{priced(o)} {own if o.tests else f'to {option_name(o, result.load_unit)}'}" for o in rivals]
-    found = [f"Best action: {option_name(best, result.load_unit)}{risks}, at an expected cost of {priced(best)}."]
-    found.append(f"That is against {listed(against)}.")
+    found = [f"Best action: {option_name(result, best)}{risks}, at an expected cost of {priced(best)}."]
+    found.append(f"That is against {listed([f'{priced(option)} {purpose(option)}' for option in rivals])}.")
+    if result.service and (rate := decision.inputs.get("discount_rate")):
+        found.append(f"Costs are discounted to {year_text(result.service._first)} at {numbers.percent(rate)} a year.")
     return [" ".join(found)]
 
 

@@ -136,6 +136,8 @@ def decision(result: Assessment) -> Iterator[Block]:
     yield Heading("The decision", new_page=True)
     yield Paragraph(" ".join(decision_sentences(result)))
     caption = "The decision tree. An outcome's cost includes the tests made on the way to it."
+    if result.service:
+        caption += " Work is done before the traffic of the year named; after a stop or a collapse, in the test's year."
     if rate := found.inputs.get("discount_rate"):
         caption += f" Costs are discounted to the year assessed at {numbers.percent(rate)} a year."
     if "failure" in found.inputs:

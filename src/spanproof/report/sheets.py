@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from spanproof.assessment.result import Assessment
+from spanproof.assessment.tree import Option
 from spanproof.bridge.result import Axle, ClassCheck, Classification
 from spanproof.reliability.finding import Probability
 from spanproof.report import evidence, scenarios, stepping, worth
+from spanproof.report.answer import work_of
 from spanproof.report.assessment import deck_loads
 from spanproof.report.bridge.layouts import positions
 
@@ -18,6 +20,14 @@ def _figures(found: Probability, prefix: str = "") -> Row:
     low, high = found.pf_interval or (None, None)
     columns = {"beta": found.beta, "pf": found.pf, "cov": found.cov, "pf_low": low, "pf_high": high}
     return {prefix + key: value for key, value in columns.items()}
+
+
+def _action(result: Assessment, option: Option) -> Row:
+    """`year` is that in which the action starts: of its first test, or else of its work."""
+    work, year = work_of(result, option)
+    row = {"name": option.action} | {key: getattr(option, key) for key in ("cost", "cost_error", "meets_target")}
+    start = {"year": option.tests[0].year, "load": option.tests[0].load} if option.tests else {"year": year}
+    return {**row, **start, "work": work, "work_year": year}
 
 
 def assessment_sheets(result: Assessment) -> Sheets:
@@ -69,16 +79,7 @@ def assessment_sheets(result: Assessment) -> Sheets:
             for variable in result.statement.variables
         ),
         "sensitivities": ({"name": name, **vars(each)} for name, each in estimate.sensitivities.items()),
-        "actions": (
-            {
-                "name": option.action,
-                "cost": option.cost,
-                "cost_error": option.cost_error,
-                "meets_target": option.meets_target,
-            }
-            | ({"year": option.tests[0].year, "load": option.tests[0].load} if option.tests else {})
-            for option in (decision.options if decision else ())
-        ),
+        "actions": (_action(result, option) for option in (decision.options if decision else ())),
         "break_even": (
             {"name": name, **vars(each)} for name, each in (decision.break_even if decision else {}).items()
         ),

@@ -92,7 +92,7 @@ def options(result: Assessment) -> Table:
     decision = result.decision
     rows = [
         [
-            (name := option_name(option, result.load_unit))[0].upper() + name[1:],
+            (name := option_name(result, option))[0].upper() + name[1:],
             numbers.money(option.cost),
             numbers.money(float(numbers.significant(option.cost_error, 2))) if option.cost_error else numbers.NOTHING,
             standing(option, is_best=index == 0),

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from spanproof.assessment.result import Assessment
 from spanproof.assessment.tree import Option, Outcome, expected
 from spanproof.report import numbers
-from spanproof.report.answer import option_name, standing
+from spanproof.report.answer import dated, option_name, standing
 from spanproof.report.drawing import BLACK, BLUE, FONT, GREY, literal
 
 _ROW = 0.235
@@ -25,8 +25,10 @@ _LEFT, _FORK, _LEAF, _PROBABILITY, _COST = 0.03, 0.375, 0.405, 0.85, 0.995
 
 def _leaves(option: Option) -> list[tuple[str, Outcome]]:
     def label(outcome: Outcome) -> str:
-        if outcome.test is None or len(option.tests) == 1:
-            return _ENDS[outcome.kind]
+        if outcome.test is None:
+            return dated(f"Passed: {option.work}", option.work_year) if option.work else _ENDS[outcome.kind]
+        if len(option.tests) == 1:
+            return dated(_ENDS[outcome.kind], option.tests[0].year)
         return f"{option.tests[outcome.test - 1].year or f'Test {outcome.test}'}, {_ENDS[outcome.kind].lower()}"
 
     shown = [outcome for outcome in option.outcomes if outcome.kind != "certain" and outcome.probability > 0]
@@ -45,7 +47,7 @@ def _leaves(option: Option) -> list[tuple[str, Outcome]]:
 def decision(result: Assessment, test: int = 0) -> Figure | None:
     if (found := result.decision) is None:
         return None
-    names = [textwrap.wrap(option_name(option, result.load_unit), 30, max_lines=3) for option in found.options]
+    names = [textwrap.wrap(option_name(result, option), 30, max_lines=3) for option in found.options]
     heights = [
         max(len(_leaves(option)), 0.7 * len(name) + 1.1) + 0.5
         for option, name in zip(found.options, names, strict=True)
