@@ -1,14 +1,20 @@
 """The compiled Monte Carlo kernel: its arithmetic, its tables, its generator, and its agreement with NumPy."""
 
+from contextlib import suppress
+
+import llvmlite.binding as llvm
 import mpmath
 import numpy as np
 import pytest
 from scipy import stats
 
 import spanproof as sp
+from spanproof.formula import compiler
 from spanproof.formula.compiler import Loop, _machine_code
 from spanproof.formula.graph import apply, constant, symbol
+from spanproof.formula.symbols import undefined_symbols
 from spanproof.formula.table import look_up, tabulate
+from spanproof.formula.vector import Code
 from spanproof.reliability import monte_carlo
 from spanproof.reliability.kernel import FAILED, _emit_normals, compile_kernel, normals
 from spanproof.reliability.transform import Marginal
@@ -244,3 +250,97 @@ def test_models_that_differ_only_in_constants_are_compiled_once():
         exact = stats.gamma((mean / 2) ** 2, scale=4 / mean).sf(strength / k)
         assert stats.binomtest(round(result.pf * 2**20), 2**20, exact).pvalue > 1e-4
     assert _machine_code.cache_info().misses == 1
+
+
+def calling(name, monkeypatch):
+    """From now on each kernel calls this function of C."""
+    start = Code.__init__
+
+    def with_call(code, lanes):
+        start(code, lanes)
+        code.declarations.add(f"declare i32 @{name}(i32)")
+        code.emit(f"call i32 @{name}(i32 65)")
+
+    monkeypatch.setattr(Code, "__init__", with_call)
+
+
+def sampled_with_warnings():
+    _machine_code.cache_clear()
+    result = sp.estimate(sp.Model({"X": STANDARD}, "2 - X"), "monte-carlo", samples=2**20)
+    assert stats.binomtest(round(result.pf * 2**20), 2**20, stats.norm.sf(2)).pvalue > 1e-4
+    return list(result.warnings)
+
+
+def machine_for(triple, cpu):
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    try:
+        target = llvm.Target.from_triple(triple)
+    except RuntimeError:
+        pytest.skip(f"this LLVM does not compile for {triple}")
+    return target.create_target_machine(cpu=cpu, opt=2, jit=True)
+
+
+def test_numpy_samples_if_a_symbol_does_not_resolve(monkeypatch):
+    calling("in_no_library", monkeypatch)
+    assert sampled_with_warnings() == [
+        "The kernel could not be compiled (the symbol in_no_library was not found), so NumPy did the sampling."
+    ]
+
+
+def test_a_symbol_that_resolves_is_no_reason_to_fall_back(monkeypatch):
+    calling("toupper", monkeypatch)
+    assert not sampled_with_warnings()
+
+
+def test_numpy_samples_if_the_code_has_no_address(monkeypatch):
+    monkeypatch.setattr(llvm.ExecutionEngine, "get_function_address", lambda engine, name: 0)
+    assert "NumPy did the sampling" in sampled_with_warnings()[0]
+
+
+def test_a_kernel_whose_large_stack_frame_needs_chkstk_is_not_run_without_it(monkeypatch):
+    monkeypatch.setattr(compiler, "_host_machine", lambda: machine_for("x86_64-pc-windows-msvc-elf", "nehalem"))
+    monkeypatch.setattr(llvm, "address_of_symbol", lambda name: None)
+    coordinates = [symbol("u", index) for index in range(32)]
+    pairs = (a * b for a, b in zip(coordinates, reversed(coordinates), strict=True))
+    with pytest.raises(RuntimeError, match="__chkstk was not found"):
+        compile_kernel(sum(pairs, constant(1.0)), coordinates, key=0)
+
+
+@pytest.mark.parametrize(
+    ("triple", "cpu", "needed"),
+    [
+        ("x86_64-unknown-linux-gnu", "x86-64", {"floor", "fma"}),
+        ("x86_64-unknown-linux-gnu", "nehalem", {"fma"}),
+        ("x86_64-unknown-linux-gnu", "haswell", set()),
+        ("x86_64-pc-windows-msvc-elf", "nehalem", {"fma"}),
+        ("x86_64-apple-darwin", "core2", {"floor", "fma"}),
+        ("arm64-apple-darwin", "apple-m1", set()),
+        ("aarch64-unknown-linux-gnu", "generic", set()),
+    ],
+)
+def test_calls_that_stand_in_for_missing_instructions_are_found_in_the_object_file(triple, cpu, needed):
+    source = """
+        declare double @llvm.floor.f64(double)
+        declare double @llvm.fma.f64(double, double, double)
+        define double @run(double %x) nounwind {
+          %low = call double @llvm.floor.f64(double %x)
+          %sum = call double @llvm.fma.f64(double %low, double %x, double 1.5)
+          ret double %sum
+        }"""
+    assert set(undefined_symbols(machine_for(triple, cpu).emit_object(llvm.parse_assembly(source)))) == needed
+
+
+def test_without_the_kernel_a_run_stops_at_the_budget_of_numpy(monkeypatch):
+    def pretend(counter, total):
+        if total >= 2**20:
+            counter._compile()
+        counter.count, counter.failures = total, 1
+        drawn.append(total)
+
+    drawn = []
+    calling("in_no_library", monkeypatch)
+    monkeypatch.setattr(monte_carlo._Counter, "extend", pretend)
+    with suppress(sp.UntrustedError):
+        sp.estimate(sp.Model({"X": STANDARD}, "6 - X"), "monte-carlo")
+    assert max(drawn) == 2**26

@@ -11,6 +11,7 @@ import numpy as np
 from spanproof.arrays import Array
 from spanproof.formula.graph import Node, walk
 from spanproof.formula.operations import Primitive
+from spanproof.formula.symbols import undefined_symbols
 from spanproof.formula.table import DENSITY, PIECES, REACH, tabulate
 from spanproof.formula.vector import Code
 
@@ -113,10 +114,28 @@ class Loop:
 
 @lru_cache(maxsize=32)
 def _machine_code(source: str) -> tuple[Any, Any]:
-    """The function, and the engine that must outlive it."""
+    """The function, and the engine that must outlive it. Raises OSError or RuntimeError if the code cannot run."""
     import llvmlite.binding as llvm
 
     llvm.check_jit_execution()  # raises OSError where running the code would kill the process
+    module, machine = llvm.parse_assembly(source), _host_machine()
+    module.verify()
+    code = machine.emit_object(module)
+    engine = llvm.create_mcjit_compiler(module, machine)  # from here on, LLVM also searches the process for symbols
+    # The linker does not report a missing symbol: the process ends, at once or when the code runs.
+    if missing := [name for name in undefined_symbols(code) if not llvm.address_of_symbol(name)]:
+        raise RuntimeError(f"the symbol {missing[0]} was not found")
+    engine.set_object_cache(getbuffer_func=lambda _: code)  # so that the code that was checked is linked
+    engine.finalize_object()
+    if not (address := engine.get_function_address("run")):
+        raise RuntimeError("its code has no address")
+    signature = ctypes.CFUNCTYPE(None, ctypes.c_uint64, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
+    return signature(address), engine
+
+
+def _host_machine() -> Any:
+    import llvmlite.binding as llvm
+
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     try:
@@ -124,10 +143,4 @@ def _machine_code(source: str) -> tuple[Any, Any]:
     except RuntimeError:  # not every platform tells
         features = ""
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    machine = target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True)
-    module = llvm.parse_assembly(source)
-    module.verify()
-    engine = llvm.create_mcjit_compiler(module, machine)
-    engine.finalize_object()
-    signature = ctypes.CFUNCTYPE(None, ctypes.c_uint64, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
-    return signature(engine.get_function_address("run")), engine
+    return target.create_target_machine(cpu=llvm.get_host_cpu_name(), features=features, opt=2, jit=True)

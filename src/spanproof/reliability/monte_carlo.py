@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spanproof.arrays import Array
-from spanproof.errors import InputError
+from spanproof.errors import InputError, shorten
 from spanproof.formula.compiler import can_compile
 from spanproof.formula.graph import walk
 from spanproof.progress import announce
@@ -60,11 +60,11 @@ class MonteCarlo(Method):
         if run.samples is not None:
             counter.extend(run.samples)
             return counter.finding()
-        budget = (2**35 if counter.compilable else 2**29) // max(event.dimension, 8)
-        limit = int(min(budget, max(run.remaining, 1)))
-        wanted = min(2**14, limit)
+        allowed = max(run.remaining, 1)
+        wanted = int(min(2**14, counter.budget, allowed))
         while counter.count < wanted:
             counter.extend(wanted)
+            limit = int(min(counter.budget, allowed))
             needed = counter.count * (1 - counter.failures / counter.count) / max(counter.failures, 0.5) / run.cov**2
             if needed > counter.count:
                 wanted = int(min(1.05 * needed, 4 * counter.count, limit if counter.failures else max(limit // 16, 1)))
@@ -80,6 +80,11 @@ class _Counter:
         self._batch = max(256, 2**17 // event.dimension)
         self.compilable = can_compile(event.root) and len(walk([event.root])) + 20 * event.dimension <= _MOST_NODES
         self.count = self.failures = self.undefined = 0
+
+    @property
+    def budget(self) -> int:
+        """The most samples to draw unasked. It falls if the kernel turns out not to compile."""
+        return (2**35 if self.compilable else 2**29) // max(self._event.dimension, 8)
 
     def extend(self, total: int) -> None:
         event = self._event
@@ -111,9 +116,8 @@ class _Counter:
             self._kernel = compile_kernel(self._event.root, self._event.coordinates, self._key)
         except (ImportError, OSError, RuntimeError) as error:
             self.compilable = False
-            self._event.run.warn(
-                f"The kernel could not be compiled ({type(error).__name__}), so NumPy did the sampling."
-            )
+            cause = shorten(str(error)) or type(error).__name__
+            self._event.run.warn(f"The kernel could not be compiled ({cause}), so NumPy did the sampling.")
 
     def _block(self, start: int, count: int) -> tuple[int, int, Array]:
         """The numbers of failed and of undefined samples, and the indices of the first that failed."""
