@@ -6,11 +6,12 @@ import spanproof
 from spanproof.cli.options import (
     add_case_options,
     add_method_option,
+    add_out_option,
     add_output_options,
     add_sampling_options,
     number,
 )
-from spanproof.cli.running import case_of, computing, deliver, picked
+from spanproof.cli.running import case_of, computing, deliver, deliver_toml, picked
 from spanproof.errors import InputError
 
 _PASSED_ON = ("method", "cov", "samples", "seed", "threads", "max_evaluations", "sensitivities", "curves")
@@ -28,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--sensitivities", action="store_true", help="add elasticities and omission factors")
     add("--curves", action="store_true", help="add β and the risk against each test's load")
     add("--show-model", action="store_true", help="print the generated case that a [bridge] stands for, and stop")
+    add_out_option(parser, "the case of --show-model")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -35,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
     options.curves |= bool(options.report)
     with computing(options.case, (*_PASSED_ON, "scheduler")):
         if options.show_model:
-            print(spanproof.show_model(case), end="")
+            deliver_toml(spanproof.show_model(case), options.out)
             return
         if options.scheduler is not None:
             options.method = _on_cluster(options.method, options.scheduler)

@@ -5,11 +5,12 @@ import argparse
 import spanproof
 from spanproof.cli.options import (
     add_case_options,
+    add_out_option,
     add_output_options,
     add_sampling_options,
     names,
 )
-from spanproof.cli.running import case_of, computing, deliver, picked
+from spanproof.cli.running import case_of, computing, deliver, deliver_toml, picked
 from spanproof.errors import InputError
 
 _FLAGS = {"passages": "--passage", "vehicles": "--vehicle", "models": "--model"}
@@ -37,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = "only these: strip, yield-lines, finite-elements (the slow one), shear; beam, beam-shear"
     add("--model", action="extend", type=names, dest="models", metavar="NAME", help=about)
     add("--show-model", action="store_true", help="print the generated case for one vehicle and passage, and stop")
+    add_out_option(parser, "the case of --show-model")
     add_sampling_options(parser)
 
 
@@ -54,7 +56,7 @@ def run(options: argparse.Namespace) -> None:
     case = case_of(options, spanproof.Classification)
     with computing(options.case, ("cov", "seed", "threads", *_FLAGS), _FLAGS):
         if options.show_model:
-            print(spanproof.show_model(case), end="")
+            deliver_toml(spanproof.show_model(case), options.out)
             return
         chosen = picked(options, (*_FLAGS, "cov", "seed", "threads"))
         result = spanproof.classify(case, **chosen)

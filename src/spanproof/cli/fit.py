@@ -55,7 +55,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_reports(options, spanproof.Fit, [options.file])
+    check_reports(options, spanproof.Fit)
     where = once_each(options.where, "--where")
     with computing(options.file, (*_PASSED_ON, "where")):
         result = spanproof.fit(options.file, where=where, **picked(options, _PASSED_ON))

@@ -1,9 +1,6 @@
 """The command: its parser, its streams and its exit status. Commands import the numerics only when they run."""
 
 import argparse
-import errno
-import io
-import os
 import sys
 from collections.abc import Sequence
 
@@ -22,7 +19,11 @@ from spanproof.cli import (
     targets,
     traffic,
 )
+from spanproof.cli.running import outputs_of
+from spanproof.cli.streams import standard_streams
 from spanproof.errors import InputError, UntrustedError
+from spanproof.files.inputs import guarded
+from spanproof.files.writing import unwritable
 from spanproof.version import __version__
 
 _COMMANDS = (
@@ -43,9 +44,18 @@ _COMMANDS = (
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")  # Windows would otherwise refuse β in a pipe
+    with standard_streams() as (output, messages):
+        try:
+            status = _run(_parser().parse_args(arguments), output.descriptors())
+        finally:
+            output.flush()
+        if output.failure:
+            status = _stop(str(unwritable("standard output", output.failure)), status or 2)
+        messages.flush()
+    return status or (2 if messages.failure else 0)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="spanproof",
         description="Reliability of existing bridges, and the proof load that keeps them in service.",
@@ -59,10 +69,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         command.configure(own)
         own.set_defaults(run=command.run)
-    options = parser.parse_args(arguments)
+    return parser
+
+
+def _run(options: argparse.Namespace, standard_output: list[int]) -> int:
     try:
-        options.run(options)
-        sys.stdout.flush()
+        with guarded([*standard_output, *outputs_of(options)]):
+            options.run(options)
     except InputError as error:
         return _stop(str(error), 2)
     except UntrustedError as error:
@@ -72,9 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _stop("Interrupted.", 130)
     except OSError as error:
-        if not isinstance(error, BrokenPipeError) and not (os.name == "nt" and error.errno == errno.EINVAL):
-            return _stop(f"Stopped by the system: {error}. Is a disk full, or a folder locked?", 2)
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has left, as head does
+        return _stop(f"Stopped by the system: {error}. Is a disk full, or a folder locked?", 2)
     return 0
 
 

@@ -54,6 +54,10 @@ def add_output_options(
     parser.add_argument("--report", action="append", default=[], metavar="FILE", help=about)
 
 
+def add_out_option(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--out", metavar="FILE", help=f"write {what} to this file (.toml), in UTF-8")
+
+
 def add_case_options(parser: argparse.ArgumentParser, about: str = "the case file", *, optional: bool = False) -> None:
     parser.add_argument("case", nargs="?" if optional else None, metavar="CASE", help=about)
     about = "change a value: kappa=0.3, fc.mean=25; may be repeated"

@@ -3,6 +3,8 @@
 import argparse
 
 import spanproof
+from spanproof.cli.options import add_out_option
+from spanproof.cli.running import deliver_toml
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="denmark (the default), eurocode-buildings or eurocode-road-bridges",
     )
+    add_out_option(parser, "the rules")
 
 
 def run(options: argparse.Namespace) -> None:
-    print(spanproof.rules(options.name), end="")
+    deliver_toml(spanproof.rules(options.name), options.out, is_pattern=True)

@@ -5,35 +5,46 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import spanproof
 from spanproof.cli.status import showing_progress
-from spanproof.errors import InputError
+from spanproof.errors import InputError, shorten
+from spanproof.files.inputs import identity
+from spanproof.files.writing import written
 
 if TYPE_CHECKING:
     from spanproof.report.kinds import Result
 
+_NOT_TOML = (".csv", ".gz", ".xlsx", ".parquet", ".json", ".html", ".pdf", ".png", ".svg")
 
-def check_reports(options: argparse.Namespace, kind_of_result: type, inputs: Iterable[str | None]) -> None:
+
+def outputs_of(options: argparse.Namespace) -> list[str]:
+    """The files that a command is asked to write. One file cannot be of two kinds."""
+    outputs = [*filter(None, [vars(options).get("out")]), *vars(options).get("report", ())]
+    seen: dict[object, str] = {}
+    for path in (path for path in outputs if "\0" not in path):
+        other = seen.setdefault(identity(path) or os.path.normcase(os.path.realpath(path)), path)
+        if Path(other).suffix.lower() != Path(path).suffix.lower():
+            raise InputError(f"is the same file as the output {other}. Give each a file of its own.", source=path)
+    return outputs
+
+
+def check_reports(options: argparse.Namespace, kind_of_result: type) -> None:
     """Refuses a bad --report before any time is spent."""
-    from spanproof.files.named import traffic_beside
     from spanproof.files.result_file import check_destination
 
-    case = vars(options).get("case")
-    named = traffic_beside(Path(case)) if case and options.report else []
-    existing = [source for source in (*inputs, *named) if source and os.path.exists(source)]
     for path in options.report:
         check_destination(Path(path), kind_of_result)
-        if os.path.exists(path) and any(os.path.samefile(path, source) for source in existing):
-            raise InputError("this would overwrite an input. Choose another name.", source=path)
 
 
 def case_of(options: argparse.Namespace, kind_of_result: type) -> spanproof.Case:
-    check_reports(options, kind_of_result, [options.case])
+    check_reports(options, kind_of_result)
+    if vars(options).get("out") is not None and not options.show_model:
+        raise InputError("goes only with --show-model. Write a result with --report FILE.", source="--out")
     with showing_progress():
         return spanproof.load(options.case, dict(options.set))
 
@@ -59,17 +70,34 @@ def computing(
 
 
 @contextmanager
-def saving(result: Result, options: argparse.Namespace) -> Iterator[None]:
-    """The body prints the result, even if a report cannot be written: that must not cost the result."""
-    from spanproof.report.opening import true_warnings
-
-    try:
-        for path in options.report:
-            spanproof.save(result, path)
-    finally:
+def saving(result: Result, paths: Sequence[str], failures: Sequence[InputError] = ()) -> Iterator[None]:
+    """The body prints the result, and then the reports are written. None of these is lost because another fails."""
+    causes = [str(failure) for failure in failures]
+    with _attempt("standard output", causes):
         yield
         sys.stdout.flush()
-        warn(true_warnings(result.warnings))
+    save_reports(result, paths, causes)
+
+
+def save_reports(result: Result, paths: Sequence[str], earlier: Sequence[str] = ()) -> None:
+    """Each is tried. Then one error names all that failed, after the `earlier` failures."""
+    causes = list(earlier)
+    for path in dict.fromkeys(paths):
+        with _attempt(path, causes):
+            spanproof.save(result, path)
+    if causes:
+        raise InputError("\n".join(dict.fromkeys(causes)))
+
+
+@contextmanager
+def _attempt(name: str, causes: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        causes.append(str(error) if error.source else f"{name}: {error}")
+    except Exception as error:
+        fault = f"{type(error).__name__}: {shorten(str(error), 200)}"
+        causes.append(f"{name}: could not be made ({fault}). Save the result as .json, and report this fault.")
 
 
 def as_text(result: Result, options: argparse.Namespace) -> str:
@@ -79,8 +107,30 @@ def as_text(result: Result, options: argparse.Namespace) -> str:
 
 
 def deliver(result: Result, options: argparse.Namespace) -> None:
-    with saving(result, options):
-        print(as_text(result, options))
+    with saving(result, options.report):
+        print(as_text(result, options), flush=True)
+        warn_of(result)
+
+
+def deliver_toml(text: str, out: str | None, *, is_pattern: bool = False) -> None:
+    """Print it, or write it to `out`. A pattern is there to be edited, so a second copy never replaces the first."""
+    if out is None:
+        print(text, end="", flush=True)
+        return
+    path, data = Path(out), text.encode()
+    if not path.name or path.suffix.lower() in _NOT_TOML:
+        raise InputError("this is for a file of TOML. Give it a name that ends in .toml.", source=out or "--out")
+    size = path.stat().st_size if is_pattern and os.path.isfile(path) else 0
+    if size and (size != len(data) or path.read_bytes() != data):
+        raise InputError("exists, and would be overwritten. Delete it first, or choose another name.", source=out)
+    with written(path) as file:
+        file.write(data)
+
+
+def warn_of(result: Result) -> None:
+    from spanproof.report.opening import true_warnings
+
+    warn(true_warnings(result.warnings))
 
 
 def warn(warnings: Iterable[str]) -> None:

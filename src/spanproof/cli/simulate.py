@@ -6,22 +6,27 @@ import spanproof
 from spanproof.cli.options import (
     number,
 )
-from spanproof.cli.running import computing, warn
+from spanproof.cli.running import computing, deliver_toml, warn
 from spanproof.cli.status import showing_progress
 from spanproof.cli.traffic import add_reading_options, reading_options
 from spanproof.errors import InputError
 
-_SIMULATING = ("out", "scenario", "days", "seed")
+_SIMULATING = ("scenario", "days", "seed")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="the model, like example:simulated-traffic; with --fit, records")
-    add("--out", metavar="FILE", help="where to write the vehicles (.csv, .csv.gz)")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="the model, like example:simulated-traffic; with --fit, records: data/*.csv",
+    )
+    add("--out", metavar="FILE", help="where to write the vehicles (.csv, .csv.gz); with --fit, the model (.toml)")
     add("--scenario", metavar="NAME", help="one of the model's scenarios")
     add("--days", type=number, metavar="N", help="instead of the model's own")
     add("--seed", type=number, help="of the random numbers (0)")
-    add("--fit", action="store_true", help="print a model fitted to the records; save it with > MODEL.toml")
+    add("--fit", action="store_true", help="print a model fitted to the records, or write it to --out")
     add_reading_options(parser)
 
 
@@ -32,10 +37,10 @@ def run(options: argparse.Namespace) -> None:
 def _fit(options: argparse.Namespace) -> tuple[str, ...]:
     for key in _SIMULATING:
         if getattr(options, key) is not None:
-            raise InputError("does not go with --fit, which prints a model. Leave it out.", source=f"--{key}")
+            raise InputError("does not go with --fit, which makes a model. Leave it out.", source=f"--{key}")
     with showing_progress():
         model = spanproof.traffic_model(options.files, **reading_options(options))
-    print(model.to_toml(), end="", flush=True)
+    deliver_toml(model.to_toml(), options.out)
     return model.warnings
 
 

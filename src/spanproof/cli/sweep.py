@@ -14,7 +14,7 @@ from spanproof.cli.options import (
     once_each,
     pair,
 )
-from spanproof.cli.running import as_text, check_reports, computing, picked, saving
+from spanproof.cli.running import as_text, check_reports, computing, picked, saving, warn_of
 
 _PASSED_ON = (
     "table",
@@ -45,7 +45,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help='values for anything that --set takes: kappa=0.2,0.3 or "b=3 to 5 by 0.5"; if repeated, all combinations',
     )
     add("--table", metavar="FILE", help="a row a bridge (CSV, xlsx): columns name, case and anything that --set takes")
-    add("--keep", action="append", default=[], metavar="A,B", help="columns that only pass through: road,owner")
+    about = 'the column that holds an input, the name or the case: "L=DECK LENGTH [ft]"; may be repeated'
+    add("--column", action="append", default=[], type=pair, dest="columns", metavar="KEY=NAME", help=about)
+    about = 'columns that only pass through: road,owner; or "*" for all that are no inputs'
+    add("--keep", action="append", default=[], metavar="A,B", help=about)
     add("--out", metavar="FILE", help="write the table (.csv, .xlsx, .parquet); the same command resumes a stopped run")
     add_method_option(parser)
     add_sampling_options(parser)
@@ -56,17 +59,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from spanproof.files.sweep.output import write_text
+    from spanproof.files.sweep.run import UnsavedError
     from spanproof.report.sweep.text import aligned, count_sentence
 
-    check_reports(options, spanproof.Sweep, [options.case, options.table])
-    vary = once_each(options.vary, "--vary")
-    with computing(options.case, _PASSED_ON):
-        result = spanproof.sweep(options.case, vary, overrides=dict(options.set), **picked(options, _PASSED_ON))
-    with saving(result, options):
+    check_reports(options, spanproof.Sweep)
+    vary, failures = once_each(options.vary, "--vary"), []
+    chosen = picked(options, _PASSED_ON) | {"columns": once_each(options.columns, "--column")}
+    try:
+        with computing(options.case, _PASSED_ON):
+            result = spanproof.sweep(options.case, vary, overrides=dict(options.set), **chosen)
+    except UnsavedError as error:
+        result, failures = error.result, [error]
+    with saving(result, options.report, failures):
         if options.json or options.out:
             print(as_text(result, options))
         elif sys.stdout.isatty():
             sys.stdout.writelines(f"{line}\n" for line in aligned(result))
         else:
             write_text(result, sys.stdout)
-    print(count_sentence(result), file=sys.stderr)
+        sys.stdout.flush()
+        warn_of(result)
+        print(count_sentence(result), file=sys.stderr)

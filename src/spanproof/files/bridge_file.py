@@ -11,10 +11,11 @@ from spanproof.bridge.assessed_case import AssessedCase
 from spanproof.bridge.bridge_case import bridge_case, bridge_model_for
 from spanproof.bridge.resistance.overrides import NAMED
 from spanproof.errors import InputError, shorten, suggest
+from spanproof.files.named import located
 from spanproof.files.text import read_text
 from spanproof.files.toml_source import TomlSource
 
-__all__ = ["adopt", "bridge_case", "is_generated", "own_rules"]
+__all__ = ["adopt", "bridge_case", "generated_names", "is_generated", "own_rules"]
 
 
 @contextmanager
@@ -24,7 +25,7 @@ def own_rules(document: dict[str, Any], folder: Path) -> Iterator[str]:
     if not (isinstance(name, str) and name.lower().endswith(".toml")):
         yield ""
         return
-    path = folder / name
+    path = located(folder, name)
     source = TomlSource(text := read_text(path), str(path))
     document["bridge"]["rules"] = source.document
     try:
@@ -39,6 +40,11 @@ def is_generated(document: dict[str, Any], key: str) -> bool:
     """Whether a key of --set names neither a table nor one of the file's own variables and formulas."""
     own = [name for table in NAMED if isinstance(document.get(table), dict) for name in document[table]]
     return key.split(".")[0] not in (*KEYS, *own)
+
+
+def generated_names(document: dict[str, Any]) -> list[str]:
+    tables = AssessedCase(bridge_model_for(document)).tables
+    return [name for table in NAMED for name in tables[table]]
 
 
 def adopt(document: dict[str, Any], keys: Sequence[str]) -> None:

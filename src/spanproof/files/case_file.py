@@ -11,20 +11,33 @@ from spanproof.assessment.case import Case
 from spanproof.assessment.origin import Origin
 from spanproof.assessment.tables import case_from
 from spanproof.errors import InputError, Place, shorten, suggest
+from spanproof.files.inputs import guarded, remember, remember_case
+from spanproof.files.named import protect_named
 from spanproof.files.overrides import override
 from spanproof.files.text import read_text
-from spanproof.files.toml_source import TomlSource
+from spanproof.files.toml_source import TomlSource, values_in
 from spanproof.files.traffic_variables import expand
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, float | str] | None = None) -> Case:
     """Read a case file. `overrides` changes its values, as in {"kappa": 0.3, "fc.mean": 25, "target.beta": 4.2}."""
-    return parse_case(read_text(Path(path)), str(path), overrides or {}, Path(path).parent)
+    with guarded() as inputs:
+        return _loaded(read_text(Path(path)), str(path), overrides or {}, Path(path).parent, inputs)
 
 
 def loads(text: str, overrides: Mapping[str, float | str] | None = None) -> Case:
     """Read a case from the text of a case file."""
-    return parse_case(errors.text(text, "text"), "case", overrides or {}, Path())
+    with guarded() as inputs:
+        return _loaded(errors.text(text, "text"), "case", overrides or {}, Path(), inputs)
+
+
+def _loaded(text: str, name: str, overrides: Mapping[str, float | str], folder: Path, inputs: set[str]) -> Case:
+    protect_named([*values_in(text), *overrides.items()], folder)
+    case = parse_case(text, name, overrides, folder)
+    remember(case, inputs)
+    if case._origin is not None:
+        remember_case(case._origin.sha256, inputs)
+    return case
 
 
 def examples() -> list[str]:

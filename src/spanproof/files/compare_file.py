@@ -5,6 +5,7 @@ from typing import Any
 
 from spanproof.assessment.design_rule import MAX_RULES, Rule
 from spanproof.errors import InputError
+from spanproof.files.named import located
 from spanproof.files.text import read_text
 from spanproof.files.toml_source import TomlSource
 
@@ -20,8 +21,8 @@ def attach_rules(compare: Any, folder: Path) -> str:
     for title, entry in rules.items():
         holder, key = (entry, "base") if isinstance(entry, dict) else (rules, title)
         if isinstance(name := holder.get(key), str) and name.lower().endswith(".toml"):
-            texts.append(read_text(folder / name, MAX_BYTES))
-            source = TomlSource(texts[-1], str(folder / name))
+            texts.append(read_text(path := located(folder, name), MAX_BYTES))
+            source = TomlSource(texts[-1], str(path))
             try:
                 Rule.read(source.document)
             except InputError as error:

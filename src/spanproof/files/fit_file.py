@@ -13,6 +13,7 @@ import numpy as np
 from spanproof import errors
 from spanproof.arrays import Array
 from spanproof.errors import InputError, UntrustedError, at, shorten, suggest
+from spanproof.files.verbs import reads_tables
 from spanproof.fitting.annual import Request, from_maxima
 from spanproof.fitting.estimates import check_labels
 from spanproof.fitting.extremes import check_options, extremes
@@ -37,6 +38,7 @@ class _Column:
     unit: str = ""
 
 
+@reads_tables
 def fit(
     data: str | os.PathLike[str] | Sequence[float] | Array,
     *,

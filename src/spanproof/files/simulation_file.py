@@ -5,7 +5,7 @@ from __future__ import annotations
 import gzip
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,8 +14,11 @@ from typing import IO, TYPE_CHECKING, Any
 from spanproof import errors
 from spanproof.errors import InputError, at, shorten
 from spanproof.files.case_file import example
-from spanproof.files.text import read_text
+from spanproof.files.inputs import guarded, inputs_of
+from spanproof.files.named import EXAMPLE
+from spanproof.files.text import read_loosely, read_text
 from spanproof.files.toml_source import TomlSource
+from spanproof.files.verbs import reads_tables
 from spanproof.files.writing import written
 from spanproof.progress import announce
 
@@ -27,21 +30,20 @@ if TYPE_CHECKING:
     from spanproof.traffic.vehicles import Vehicles
 
 MAX_WRITTEN = 100_000_000
-_EXAMPLE = "example:"
 _TABLE = re.compile(r"""^[^\S\n]*+\[*+[^\S\n]*+["']?simulation["']?[^\S\n]*[\].=]""", re.MULTILINE)
 
 
-def _text(path: str | os.PathLike[str]) -> str:
+def _text(path: str | os.PathLike[str], read: Callable[[Path], str] = read_text) -> str:
     name = os.fspath(path)
-    return example(name.removeprefix(_EXAMPLE)) if name.startswith(_EXAMPLE) else read_text(Path(name))
+    return example(name.removeprefix(EXAMPLE)) if name.startswith(EXAMPLE) else read(Path(name))
 
 
 def is_simulation(path: str | os.PathLike[str]) -> bool:
     """Whether this is meant as a traffic model, be it a sound one or not."""
-    if not os.fspath(path).startswith(_EXAMPLE) and not os.path.isfile(path):
+    if not os.fspath(path).startswith(EXAMPLE) and not os.path.isfile(path):
         return False  # a pipe can be read only once
     try:
-        return bool(_TABLE.search(_text(path)))
+        return bool(_TABLE.search(_text(path, read_loosely)))
     except InputError:
         return False
 
@@ -82,9 +84,11 @@ class TrafficModel:
         return self._simulation.to_toml()
 
 
+@reads_tables
 def traffic_model(files: Files, **options: Any) -> TrafficModel:
     """A model fitted to records, which are read and cleaned with the options of `traffic`."""
     from spanproof.files.traffic_file import cleaned, names_of
+    from spanproof.traffic.cautions import on_record
     from spanproof.traffic.simulation import fitted
 
     names = names_of(files)
@@ -96,7 +100,7 @@ def traffic_model(files: Files, **options: Any) -> TrafficModel:
             )
         except InputError as error:
             raise InputError(error.cause, error.place, error.source or name) from None
-        of_record = [f"When it was fitted: {warning}" for warning in record.warnings()[:50]]
+        of_record = [f"When it was fitted: {warning}" for warning in on_record(record)[:50]]
     model = model.model_copy(update={"warnings": (*model.warnings, *of_record)})
     return TrafficModel(model.title, model.remarks, model.warnings, model)
 
@@ -112,12 +116,18 @@ def simulate(
     """Write simulated vehicles to a .csv or .csv.gz file, whole or not at all. Gives their number."""
     if not isinstance(model, TrafficModel | str | os.PathLike):
         raise InputError(f"expected a traffic model or its file's name, got {shorten(repr(model))}.", ("model",))
-    stated = model._simulation if isinstance(model, TrafficModel) else read_simulation(model)
-    return write_vehicles(stated, out, scenario, days, seed)
+    with guarded():
+        stated = model._simulation if isinstance(model, TrafficModel) else read_simulation(model)
+        return write_vehicles(stated, out, scenario, days, seed, inputs_of(model))
 
 
 def write_vehicles(
-    model: Simulation, out: str | os.PathLike[str], scenario: str | None, days: int | None, seed: int
+    model: Simulation,
+    out: str | os.PathLike[str],
+    scenario: str | None,
+    days: int | None,
+    seed: int,
+    inputs: Iterable[str] = (),
 ) -> int:
     from spanproof.traffic import simulation
 
@@ -131,7 +141,7 @@ def write_vehicles(
             ("days",),
         )
     axles = max(len(kind.shares) for kind in model.vehicles.values())
-    with written(path) as file:
+    with written(path, inputs) as file:
         is_packed = path.suffix.lower() == ".gz"
         with gzip.GzipFile("", "wb", 1, file, mtime=0) if is_packed else nullcontext(file) as stream:
             count = _write(stream, _tables((batch.vehicles for batch in batches), axles))

@@ -1,63 +1,52 @@
 """Text files as people save them."""
 
-import codecs
 import re
 import unicodedata
 from pathlib import Path
 
 from spanproof.errors import InputError
+from spanproof.files.encodings import stated_encoding, ungarbled, untold, untold_line, western, wide_encoding
+from spanproof.files.inputs import open_input
 
 MAX_BYTES = 2_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_FILE_NAME = re.compile(r"""(["'][^"'\n]*\.[A-Za-z]\w{1,7}["'](?!\s*=))""")
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """The text with \\n for line ends. Without a byte-order mark it is UTF-8 if it can be, or else Windows-1252."""
+    """The text with \\n for line ends. It is refused if its encoding cannot be told."""
+    text = read_loosely(path, max_bytes)
+    if line := untold_line(text):
+        raise untold(f"{path}:{line}", has_option=False)
+    return text
+
+
+def read_loosely(path: Path, max_bytes: int = MAX_BYTES) -> str:
+    """As `read_text`, but letters of an unknown encoding are let through: enough to see what kind of file it is."""
     try:
-        with path.open("rb") as file:
+        with open_input(path) as file:
             data = file.read(max_bytes + 1)
     except (OSError, ValueError) as error:
         raise unreadable(path, error) from None
     if len(data) > max_bytes:
         raise InputError(f"is larger than the limit of {max_bytes / 1e6:g} MB. Is it the right file?", source=str(path))
-    encoding = marked_encoding(data)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = stated_encoding(data) or wide_encoding(data)
     try:
-        text = data.decode(encoding) if encoding else _western(data, path)
+        text = ungarbled(data.decode(encoding)) if encoding else "\0" if b"\0" in data else western(data)
     except UnicodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError("is not a text file in a known encoding. Save it as plain text, in UTF-8.", source=str(path))
-    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+        cause = "is not a text file, or its encoding cannot be told. Save it as plain text, in UTF-8."
+        raise InputError(cause, source=str(path))
+    return _composed(text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n"))
 
 
-def _western(data: bytes, path: Path) -> str:
-    """UTF-8, with any bytes that are not read as Windows-1252. No Western word has four such in a row."""
-    text = data.decode("utf-8", "surrogateescape")
-    if "\0" not in text and (foreign := re.search("[\udc80-\udcff]{4}", text)):
-        line = text.count("\n", 0, foreign.start()) + 1
-        raise InputError("this is neither UTF-8 nor Windows-1252. Save the file as UTF-8.", source=f"{path}:{line}")
-    return with_western_letters(text, "strict")
-
-
-def with_western_letters(text: str, errors: str) -> str:
-    """The bytes that UTF-8 left as surrogates, read as Windows-1252."""
-    return re.sub(
-        "[\udc80-\udcff]+", lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", errors), text
-    )
-
-
-def marked_encoding(data: bytes) -> str | None:
-    """The one that a byte-order mark states."""
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+def _composed(text: str) -> str:
+    """With one code for a letter and its accent. The name of a file keeps its own spelling."""
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    parts = _FILE_NAME.split(text)
+    parts[::2] = [unicodedata.normalize("NFC", part) for part in parts[::2]]
+    return "".join(parts)
 
 
 def unreadable(path: Path, error: Exception) -> InputError:

@@ -2,15 +2,19 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from spanproof.errors import InputError, Place, shorten
+from spanproof.files.named import TRAFFIC_FILES
 
 MAX_NESTING = 20
 
 # A string that never closes is one token too, or each quote in it would start another search to its end.
 _STRING = r'"""(?:\\(?:.|\Z)|[^\\])*?(?:"{3,5}|\Z)|' r"'''.*?(?:'{3,5}|\Z)|" r'"(?:\\.|[^"\\\n])*"?|' r"'[^'\n]*'?"
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[^\s\[\]{{}}=,.#\"']+|[^\S\n]+|.", re.DOTALL)
+_MEANT_ESCAPE = re.compile(r'\\(?:\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|")')
 _HINTS = (
     ("^```", "Remove the lines of backticks that came along when the text was copied."),
     (r"\d,\d", "Is there a decimal comma? Write a point, as in 0.5, and no thousands separator."),
@@ -52,6 +56,8 @@ class TomlSource:
         )
         if re.search("overwrite|twice|Duplicate", message):
             hint = "This name is given twice. Remove one."
+        elif re.search(r"Unescaped|hex value|Escaped character", message) and "\\" in line:
+            hint = "Write a backslash twice, or put the text in single quotes."
         cause = shorten(message[: found.start()] if found else message)
         return InputError(
             f"not valid TOML ({cause}) in '{shorten(line.strip())}'. {hint}", source=f"{self.name}:{number}"
@@ -96,7 +102,41 @@ class TomlSource:
                 key = (*key, token.strip("\"'"))
                 if token.isidentifier() and not token.isascii():
                     tokens[position] = f'"{token}"'
+            elif "\\" in token and _names_a_file(value):
+                tokens[position] = _with_plain_backslashes(token)
             if len(open_values) + len(key) > MAX_NESTING:
                 raise InputError(f"nested over {MAX_NESTING} deep, which no case needs.", source=f"{self.name}:{line}")
             line += token.count("\n")
         return "".join(tokens)
+
+
+def values_in(text: str) -> Iterator[tuple[str, str]]:
+    """Each text with the key before it, be the TOML valid or not, and be the text in quotes or not."""
+    key = bare = ""
+    for token in [*_TOKEN.findall(text), "\n"]:
+        if token[0] in "\"'":
+            bare = token.strip("\"'")
+            if "\\" in token:
+                with suppress(ValueError):
+                    bare = tomllib.loads(f"text = {_with_plain_backslashes(token)}")["text"]
+        elif token == "=":
+            key, bare = bare.strip(), ""
+        elif token[0] not in "[]{},#\n":
+            bare += token
+        elif bare := bare.strip(" \t“”„‘’"):
+            yield key, bare
+            bare = ""
+
+
+def _names_a_file(place: Place) -> bool:
+    keys = [part for part in place if isinstance(part, str)]
+    is_traffic = len(keys) == 3 and keys[0] == "variables" and keys[2] in TRAFFIC_FILES
+    is_compared = keys[:2] == ["compare", "rules"] and keys[3:] in ([], ["base"])
+    return is_traffic or is_compared or keys == ["bridge", "rules"]
+
+
+def _with_plain_backslashes(token: str) -> str:
+    r"""A path as Windows shows it, such as "data\traffic.csv", holds no escapes."""
+    if token.startswith('"') and not token.startswith('"' * 3) and "\\" in _MEANT_ESCAPE.sub("", token):
+        return token.replace("\\", "\\\\")
+    return token

@@ -3,10 +3,10 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
-from contextlib import nullcontext
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,16 +15,20 @@ from spanproof.assessment.case import Case
 from spanproof.assessment.sweep import Row, row_of
 from spanproof.errors import InputError, UntrustedError, shorten
 from spanproof.files.case_file import parse_case
-from spanproof.files.named import traffic_entries, traffic_files
+from spanproof.files.named import located, names_a_file, protect_named, traffic_entries
 from spanproof.files.overrides import override
 from spanproof.files.sweep.grid import Value
-from spanproof.files.text import read_text
-from spanproof.files.toml_source import TomlSource
+from spanproof.files.text import read_loosely, read_text
+from spanproof.files.toml_source import TomlSource, values_in
 from spanproof.files.traffic_variables import expand
 from spanproof.progress import listening
 from spanproof.reliability.method import Method
 from spanproof.reliability.run import Run
 from spanproof.version import __version__
+
+_NAMED = ("variables", "formulas")
+_MAX_BRIDGES = 10
+"""Whose generated names are looked up. That takes time, and bridges of one kind have the same."""
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,8 @@ class Cases:
     def __init__(self, default: Path | str | None, folder: Path, options: Options) -> None:
         """`default` is a file, or the text of one. Rows name their own from `folder`."""
         self._default, self._folder, self._options = default, folder, options
-        self.attached: set[Path] = set()
-        """The traffic files of the cases that were read."""
+        self._located = lru_cache(256)(partial(located, folder))
+        self._protected: set[tuple[str | None, tuple[tuple[str, Value], ...]]] = set()
         self._read = lru_cache(256)(_read)
         self._whole = lru_cache(256)(_whole)
 
@@ -88,10 +92,9 @@ class Cases:
         origin = self.origin(named)
         if isinstance(read := self._read(origin), Exception):
             raise read.with_traceback(None)
-        text, name, traffic, files = read
+        text, name, traffic = read
         early = {key: value for key, value in values.items() if _is_about_files(key, traffic)}
         folder = origin.parent if isinstance(origin, Path) else Path()
-        self.attached.update(folder / file for file in files)
         if isinstance(whole := self._whole(text, name, folder, tuple(early.items())), Exception):
             raise whole.with_traceback(None)
         content = ascii((self._options.seed, text, sorted(values.items())))
@@ -101,25 +104,56 @@ class Cases:
 
     def origin(self, named: str | None) -> Path | str:
         if named:
-            return self._folder / named.replace("\\", "/")
+            return self._located(named)
         if self._default is None:
             raise InputError("the row names no case file. Fill in its case, or give CASE as the default.")
         return self._default
 
+    def protect(self, named: str | None, values: Iterable[tuple[str, Value | None]]) -> None:
+        """Count a row's case as an input, and each file that it or `values` name, whether or not the row is sound."""
+        texts = tuple((key, value) for key, value in values if isinstance(value, str) and names_a_file(key, value))
+        if (named, texts) in self._protected:
+            return
+        folder = self._folder
+        with suppress(InputError):
+            origin = self.origin(named)
+            folder = origin.parent if isinstance(origin, Path) else Path()
+            if (named, ()) not in self._protected:
+                self._protected.add((named, ()))
+                if not isinstance(origin, Path) or origin.is_file():
+                    protect_named(values_in(read_loosely(origin) if isinstance(origin, Path) else origin), folder)
+        self._protected.add((named, texts))
+        protect_named(texts, folder, self._folder, Path())
+
+    def names_in(self, named: Collection[str]) -> set[str]:
+        """The variables and formulas of the default case and of these. A case that is at fault has none."""
+        names, bridges = set[str](), 0
+        for each in (None, *named):
+            with suppress(InputError, UntrustedError):
+                if isinstance(read := self._read(self.origin(each)), Exception):
+                    continue
+                document = TomlSource(*read[:2]).document
+                names.update(*(part for key in _NAMED if isinstance(part := document.get(key), dict)))
+                if "bridge" in document and (bridges := bridges + 1) <= _MAX_BRIDGES:
+                    from spanproof.files.bridge_file import generated_names
+
+                    names.update(generated_names(TomlSource(self.job(each, {}).text, read[1]).document))
+        return names
+
 
 def _is_about_files(key: str, traffic: frozenset[str]) -> bool:
     parts = key.removeprefix("variables.").split(".")
-    return parts[0] in traffic or parts[1:] == ["traffic"] or key == "bridge.rules"
+    return parts[0] in traffic or parts[1:] == ["traffic"] or parts[:2] in (["bridge", "rules"], ["compare", "rules"])
 
 
-def _read(origin: Path | str) -> tuple[str, str, frozenset[str], list[str]] | Exception:
+def _read(origin: Path | str) -> tuple[str, str, frozenset[str]] | Exception:
     """Errors are returned, here and below, so that they are remembered too."""
     try:
         text, name = (read_text(origin), origin.name) if isinstance(origin, Path) else (origin, "case")
         document = TomlSource(text, name).document
     except InputError as error:
         return error
-    return text, name, frozenset(traffic_entries(document)), traffic_files(document)
+    return text, name, frozenset(traffic_entries(document))
 
 
 def _whole(

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING
 from spanproof.assessment.case import MAX_TESTS
 from spanproof.assessment.sweep import Row, result_columns
 from spanproof.errors import InputError, UntrustedError, shorten
+from spanproof.files.named import names_a_file
 from spanproof.files.overrides import ALTERNATIVES
 from spanproof.files.sweep.grid import MAX_ROWS, Value
 from spanproof.files.sweep.jobs import Cases
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from spanproof.files.sweep.stock import Stock
 
 _UNKNOWN = re.compile(r"unknown key|has no variable or formula|has no part")
+_REMEDY = (
+    ' Say which input it holds with --column "KEY={0}", or pass it through with --keep "{0}".'
+    ' --keep "*" passes all columns that are no inputs.'
+)
 _MAX_PROBES = 100
 _RESULTS = frozenset(result_columns(MAX_TESTS, True))
 
@@ -82,10 +86,18 @@ class Plan:
                 shown = {_heading(column): cell for column, cell in (cells | varied).items()}
                 yield Planned(shown, cells.get("case"), {**self._fixed, **values, **varied}, error)
 
-    def case_files(self, cases: Cases) -> Iterator[Path]:
-        for position in range(self._length):
-            if (named := self._entries.get(position)[0].get("case")) and isinstance(path := cases.origin(named), Path):
-                yield path
+    def protect_inputs(self, cases: Cases) -> None:
+        """Count the files of all rows as inputs, before any row is computed."""
+        shared = [*self._fixed.items(), *((key, value) for key, values in self._axes.items() for value in values)]
+        shared = [(key, value) for key, value in shared if isinstance(value, str) and names_a_file(key, value)]
+        cases.protect(None, shared)
+        for position in range(self._length if self._stock else 0):
+            cells = self._entries.get(position)[0]
+            cases.protect(cells.get("case"), shared)
+            cases.protect(cells.get("case"), ((key, cells.get(own)) for own, key in self._keys.items() if key))
+        for loose in self._stock.loose_cells() if self._stock else ():
+            for named in (None, *(cell for cell in loose if cell.lower().endswith(".toml"))):
+                cases.protect(named, [*shared, *(("", cell) for cell in loose)])
 
     def check(self, cases: Cases, has_default: bool) -> str:
         """Refuses a name that no case knows, and a default case that is at fault itself. Gives the title."""
@@ -94,7 +106,9 @@ class Plan:
         table = self._stock.path if self._stock else ""
         wanted = [(f"--set {shorten(key)}", key, value) for key, value in self._fixed.items()]
         wanted += [(f"--vary {shorten(key)}", key, values[0]) for key, values in self._axes.items()]
-        wanted += [(f"{table}: column '{shorten(column)}'", key, 1) for column, key in self._keys.items() if key]
+        names = self._stock.names if self._stock else {}
+        columns = {key: shorten(names[heading]) for heading, key in self._keys.items() if key}
+        wanted += [(f"{table}: column '{column}'", key, 1) for key, column in columns.items()]
         title = self._title(cases) if has_default else ""
         for position, (source, key, value) in enumerate(wanted):
             causes, before = [], dict(itertools.islice(self._fixed.items(), position))
@@ -107,8 +121,7 @@ class Plan:
                 causes.append(error.cause)
             else:
                 if causes:
-                    column = next((column for column, own in self._keys.items() if own == key), None)
-                    hint = f' If it is no input, pass it through with --keep "{shorten(column)}".' if column else ""
+                    hint = _REMEDY.format(columns[key]) if key in columns else ""
                     raise InputError(causes[0] + hint, source=source)
         return title or Path(table).name
 
@@ -142,11 +155,3 @@ def _undoes(one: str, other: str) -> bool:
 
 def _heading(column: str) -> str:
     return f"input.{column}" if column in _RESULTS else column
-
-
-def refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    existing = [path for path in outputs if os.path.exists(path)]
-    for source in inputs if existing else ():
-        for path in existing:
-            if os.path.exists(source) and os.path.samefile(path, source):
-                raise InputError("is an input of this sweep, and would be lost. Choose another name.", source=str(path))

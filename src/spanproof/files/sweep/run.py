@@ -11,12 +11,14 @@ from spanproof import errors
 from spanproof.assessment.case import MAX_TESTS, Case
 from spanproof.assessment.sweep import Row, Sweep, result_columns
 from spanproof.errors import InputError, at
+from spanproof.files.inputs import guarded, inputs_of, protect
 from spanproof.files.result_file import check_destination, save
 from spanproof.files.sweep.grid import Value, axes, value_of
 from spanproof.files.sweep.jobs import Cases, Job, Options, compute, message
 from spanproof.files.sweep.output import WRITERS
-from spanproof.files.sweep.plan import Plan, refuse_inputs
+from spanproof.files.sweep.plan import Plan
 from spanproof.files.sweep.store import Rows, Store, journal, journal_of
+from spanproof.files.verbs import reads_tables
 from spanproof.progress import announce
 from spanproof.reliability.method import Method
 from spanproof.reliability.methods import METHODS, method_for
@@ -26,11 +28,19 @@ from spanproof.version import __version__
 _Path = str | os.PathLike[str]
 
 
+class UnsavedError(InputError):
+    """`out` could not be written. The `result` is whole all the same."""
+
+    result: Sweep
+
+
+@reads_tables
 def sweep(
     case: Case | _Path | None = None,
     vary: Mapping[str, Iterable[float | str] | str] | None = None,
     *,
     table: _Path | None = None,
+    columns: Mapping[str, str] | None = None,
     keep: Iterable[str] | str = (),
     out: _Path | None = None,
     overrides: Mapping[str, float | str] | None = None,
@@ -49,7 +59,8 @@ def sweep(
     `case` is a case file, or what `load` or `loads` gave. `threads` is the number of worker processes, unless
     `scheduler` is the address of a Dask scheduler. With `out` (.csv, .xlsx, .parquet) the table is written there, and
     a run that was stopped goes on where it left off. A row that fails has an `error`, and stops no other.
-    `keep` names columns of the table that are no inputs, and pass through as text.
+    `columns` says which column of the table holds an input, as in {"L": "DECK LENGTH [ft]", "name": "ID"}.
+    `keep` names columns that are no inputs, and pass through as text; "*" stands for all such.
     """
     run, method = Run(cov, samples, seed, threads), method_for(method)
     if out is not None:
@@ -69,24 +80,27 @@ def sweep(
         ]
     if kept and table is None:
         raise InputError("there is no table to keep columns of. Give --table.", source="--keep")
-    stock = None
-    if table is not None:
-        from spanproof.files.sweep.stock import Stock
+    with at("columns"):
+        mapped = {errors.text(key): errors.text(name, key) for key, name in errors.table(columns or {}).items()}
+    if mapped and table is None:
+        raise InputError("there is no table to take columns from. Give --table.", source="--column")
+    folder = Path() if table is None else Path(table).parent
+    cases, stock = Cases(default, folder, Options(method, run.cov, run.samples, run.seed)), None
+    with guarded([] if out is None else [out, journal_of(out)]):
+        for path in inputs_of(case):
+            protect(path)
+        if table is not None:
+            from spanproof.files.sweep.columns import Choice
+            from spanproof.files.sweep.stock import Stock
 
-        stock = Stock(Path(table), decimal, sheet, encoding, kept)
-    cases = Cases(default, stock.path.parent if stock else Path(), Options(method, run.cov, run.samples, run.seed))
-    plan = Plan(stock, grid, fixed)
-    if out is not None:
-        given = [path for path in (default, stock and stock.path) if isinstance(path, Path)]
-        refuse_inputs([out, journal_of(out)], given)
-        refuse_inputs([out, journal_of(out)], plan.case_files(cases))
-    title = plan.check(cases, default is not None)
-    if out is not None:
-        refuse_inputs([out], cases.attached)
-    progress = _Progress(plan, cases)
-    progress.complete(out, min(run.threads, plan.count), scheduler)
-    columns, failed = _survey(Rows(plan.count, progress.row))
-    empty: Row = dict.fromkeys((*plan.inputs, *columns))
+            stock = Stock(Path(table), decimal, sheet, encoding, Choice(mapped, kept), cases.names_in)
+        plan = Plan(stock, grid, fixed)
+        plan.protect_inputs(cases)
+        title = plan.check(cases, default is not None)
+        progress = _Progress(plan, cases)
+        progress.complete(out, min(run.threads, plan.count), scheduler)
+    figures, failed = _survey(Rows(plan.count, progress.row))
+    empty: Row = dict.fromkeys((*plan.inputs, *figures))
     result = Sweep(
         version=__version__,
         seed=run.seed,
@@ -104,7 +118,12 @@ def sweep(
         rows=Rows(plan.count, lambda position: empty | progress.row(position)),
     )
     if out is not None:
-        save(result, out)
+        try:
+            save(result, out)
+        except InputError as error:
+            unsaved = UnsavedError(error.cause, error.place, error.source)
+            unsaved.result = result
+            raise unsaved from None
     return result
 
 

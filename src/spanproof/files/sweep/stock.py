@@ -2,17 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from spanproof.errors import InputError, shorten
+from spanproof.files.encodings import is_untold, untold
 from spanproof.files.summaries import summary_rows
+from spanproof.files.sweep.columns import LABELS, Choice, Column
 from spanproof.files.sweep.grid import Value, value_of
-from spanproof.files.tables import Decimal, Table, read_batches
+from spanproof.files.tables import Decimal, Table, is_stored, read_batches
 from spanproof.files.tables.rows import MISSING
+from spanproof.files.tables.stream import blocks
 
-LABELS = ("name", "case")
+_TOTAL = re.compile(r"total|sum|i alt|gesamt|totaal", re.IGNORECASE)
 _WITH_UNIT = r"([+-]?\d+)([.,])(\d+)(\s*[^\d\s.,].*)"
 _TEXTS = ("title", "description", "unit")
 _RANGE_OR_DATE = r"\d[\d.,]*(\s*[-–]\s*\d[\d.,]*)+(\s*[^\W\d].*)?|\d+/\d+/\d+"
@@ -29,44 +32,80 @@ class Entry:
 
 class Stock:
     def __init__(
-        self, path: Path, decimal: Decimal | None, sheet: str | None, encoding: str | None, keep: Sequence[str]
+        self,
+        path: Path,
+        decimal: Decimal | None,
+        sheet: str | None,
+        encoding: str | None,
+        choice: Choice,
+        names_in: Callable[[Collection[str]], Collection[str]],
     ) -> None:
-        self._keep, self.kept = keep, list[str]()
+        """`names_in` gives the variables and formulas of the default case and of some case files."""
         self.path, self._decimal, self._sheet, self._encoding = path, decimal, sheet, encoding
+        self._choice, self._names_in = choice, names_in
         self.keys: dict[str, str | None] = {}
-        """For each column, what it sets. These and the `notes` are known once the rows have been read."""
+        """For each heading, what it sets. These and all that follows are known once the rows have been read."""
+        self.names: dict[str, str] = {}
+        """For each heading, its column in the table."""
+        self.kept: list[str] = []
         self.notes: dict[str, None] = {}
+        self._broken: set[int] = set()
 
     def __iter__(self) -> Iterator[Entry]:
-        for table in read_batches(
-            self.path, decimal=self._decimal, sheet=self._sheet, encoding=self._encoding, likely=LABELS
-        ):
-            listed = (part for each in self._keep for part in ([each] if each in table.names else each.split(",")))
-            kept = set(map(table.find, listed))
-            self.kept = [name for name in table.names if name in kept and name.lower() not in LABELS]
+        columns: list[Column] | None = None
+        for table in self._tables():
             self.notes |= dict.fromkeys(table.notes)
-            yield from self._entries(table)
+            self._broken.update(table.broken.tolist())
+            columns = self._columns(table) if columns is None else columns
+            yield from self._entries(table, columns)
 
-    def _entries(self, table: Table) -> Iterator[Entry]:
-        columns, units = dict[str, list[Value | None]](), dict[str, str]()
-        for name in table.names:
-            label = name.strip().lower()
-            column, key = (label, None) if label in LABELS else (name, None if name in self.kept else name)
-            if key and (found := re.fullmatch(r"(.+?)\s*[\[(]([^\[(]+)[\])]", name)):
-                key, units[column] = found[1], found[2].strip()
-            if column in columns or (key and key in map(self.keys.get, columns)):
-                raise InputError(f"has more than one column '{shorten(key or column)}'.", source=str(self.path))
-            self.keys[column], texts = key, table.text(name)
-            numbers = table.numbers(name, strict=False).tolist() if key else [math.nan] * len(texts)
-            columns[column] = [
+    def loose_cells(self) -> Iterator[list[str]]:
+        """For each line that does not fit the header, what its cells may be."""
+        if self._broken and not is_stored(self.path):
+            lines = (line for block in blocks(self.path, self._encoding) for line in block.splitlines())
+            for line in (line.decode() for number, line in enumerate(lines, 1) if number in self._broken):
+                yield [cell.strip(' "') for cell in re.split(r"[,;|\t]", line)]
+
+    def _tables(self) -> Iterator[Table]:
+        return read_batches(
+            self.path, decimal=self._decimal, sheet=self._sheet, encoding=self._encoding, likely=self._choice.likely
+        )
+
+    def _columns(self, table: Table) -> list[Column]:
+        try:
+            columns, warnings = self._choice.columns(table, self._known_names)
+        except InputError as error:
+            raise InputError(error.cause, source=error.source or str(self.path)) from None
+        if any(is_untold(column.name) for column in columns):
+            raise untold(str(self.path))
+        self.keys = {column.heading: column.key for column in columns}
+        self.names = {column.heading: column.name for column in columns}
+        self.kept = [heading for heading, key in self.keys.items() if not key and heading not in LABELS]
+        self.notes |= dict.fromkeys(warnings)
+        return columns
+
+    def _known_names(self) -> Collection[str]:
+        named: dict[str, None] = {}
+        for table in self._tables():
+            if (column := self._choice.column_of_cases(table)) is None:
+                break
+            named |= dict.fromkeys(filter(None, table.text(column)))
+        return self._names_in(named)
+
+    def _entries(self, table: Table, used: list[Column]) -> Iterator[Entry]:
+        columns, units = dict[str, list[Value | None]](), {column.heading: column.unit for column in used}
+        for each in used:
+            texts = table.text(each.name)
+            if is_untold("".join(texts)):
+                raise untold(f"{self.path}:{table.lines[list(map(is_untold, texts)).index(True)]}")
+            numbers = table.numbers(each.name, strict=False).tolist() if each.key else [math.nan] * len(texts)
+            columns[each.heading] = [
                 (text or None) if math.isnan(number) else value_of(number)
                 for text, number in zip(texts, numbers, strict=True)
             ]
-        has_commas = any(
-            re.match(r"[+-]?\d+,\d", text) for name in table.names if self.keys.get(name) for text in table.text(name)
-        )
+        has_commas = any(re.match(r"[+-]?\d+,\d", text) for each in used if each.key for text in table.text(each.name))
         lines = {line: index for index, line in enumerate(table.lines.tolist())}
-        summaries = table.lines[summary_rows(table, [name for name in table.names if name.strip().lower() == "name"])]
+        summaries = _summary_lines(table, self.names.get("name"))
         for line in sorted({*lines, *table.broken.tolist()}):
             where = f"{self.path.name}:{line}"
             cells = {column: values[lines[line]] for column, values in columns.items() if line in lines}
@@ -78,7 +117,7 @@ class Stock:
                 continue
             try:
                 values = {
-                    key: self._value(key, cell, units.get(column, "-"), has_commas)
+                    key: self._value(key, cell, units[column], has_commas)
                     for column, cell in cells.items()
                     if (key := self.keys[column]) and cell is not None
                 }
@@ -103,3 +142,22 @@ class Stock:
         if may_group and self._decimal is None and (mark == "," or has_commas):
             raise InputError(f"'{shorten(cell)}' can be read in two ways. Settle it with --decimal . or --decimal ,")
         return f"{whole}{'' if may_group and mark != (self._decimal or '.') else '.'}{rest}{own_unit}"
+
+
+def _summary_lines(table: Table, of_names: str | None) -> set[int]:
+    """The lines of totals and means, whichever column holds their label.
+
+    A bridge may have a remark like "max", so a label counts only as the row's name or first word, or as a last Total.
+    """
+    names = [name for name in table.names if f"{name} #2" not in table.names]
+    labelled = {name: rows for name in names if (rows := summary_rows(table, [name])).any()}
+    texts = {name: table.text(name) for name in names} if labelled else {}
+    found: set[int] = set()
+    for index in sorted({index for rows in labelled.values() for index in rows.nonzero()[0].tolist()}, reverse=True):
+        is_last = len(found) == len(table) - 1 - index
+        first = next(name for name in names if texts[name][index])
+        is_nameless = of_names in texts and not texts[of_names][index]
+        for name in (name for name, rows in labelled.items() if rows[index]):
+            if name in (of_names, first) or is_nameless or (is_last and _TOTAL.search(texts[name][index])):
+                found.add(index)
+    return {int(table.lines[index]) for index in found}

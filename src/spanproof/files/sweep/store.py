@@ -3,15 +3,17 @@
 import json
 import os
 import sqlite3
+import tempfile
 import weakref
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from spanproof.assessment.sweep import Row
 from spanproof.errors import InputError
+from spanproof.files.writing import unwritable
 
 
 class Store:
@@ -19,15 +21,34 @@ class Store:
 
     def __init__(self) -> None:
         self._base = sqlite3.connect("", check_same_thread=False)
+        self._failure = ""
         weakref.finalize(self, self._base.close)
-        self._base.execute("CREATE TABLE store (key PRIMARY KEY, value TEXT)")
+        self._execute("CREATE TABLE store (key PRIMARY KEY, value TEXT)")
 
     def __setitem__(self, key: int | str, value: object) -> None:
-        self._base.execute("REPLACE INTO store VALUES (?, ?)", (key, json.dumps(value)))
+        self._execute("REPLACE INTO store VALUES (?, ?)", key, json.dumps(value))
 
     def get(self, key: int | str) -> Any:
-        found = self._base.execute("SELECT value FROM store WHERE key = ?", (key,)).fetchone()
+        found = self._execute("SELECT value FROM store WHERE key = ?", key)
         return found and json.loads(found[0])
+
+    def _execute(self, statement: str, *values: int | str) -> Any:
+        """After a failure SQLite may have undone earlier statements, so all later ones fail too."""
+        if not self._failure:
+            try:
+                return self._base.execute(statement, values).fetchone()
+            except sqlite3.OperationalError as error:
+                self._failure = str(error)
+        cause = f"the sweep's temporary file of rows cannot be written here ({self._failure})."
+        raise InputError(f"{cause} Is the disk full? Free some space, or set TMPDIR.", source=_sqlite_folder())
+
+
+def _sqlite_folder() -> str:
+    """Where SQLite keeps temporary files, which is not always where Python does."""
+    if os.name == "nt":
+        return tempfile.gettempdir()
+    folders = (os.environ.get("SQLITE_TMPDIR"), os.environ.get("TMPDIR"), "/var/tmp", "/usr/tmp", "/tmp")
+    return next((each for each in folders if each and os.path.isdir(each) and os.access(each, os.W_OK)), ".")
 
 
 class Rows(Sequence[Row]):
@@ -65,7 +86,7 @@ def journal(out: Path | None, finished: Store) -> Iterator[Callable[[str, Row], 
         return
     with _explained(path := journal_of(out)):
         file = path.open("a+b")
-    with file:
+    try:
         with _explained(path):
             file.seek(0)
             whole = 0
@@ -83,6 +104,12 @@ def journal(out: Path | None, finished: Store) -> Iterator[Callable[[str, Row], 
                 os.fsync(file.fileno())
 
         yield append
+    finally:
+        with suppress(OSError):  # only a line that has failed already can be left to write
+            file.close()
+        with suppress(OSError):
+            if path.is_file() and not path.stat().st_size:
+                path.unlink()
 
 
 def _line(entry: bytes) -> bytes:
@@ -94,6 +121,4 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"cannot be written ({error.strerror}). Is its disk full or locked?", source=str(path)
-        ) from None
+        raise unwritable(path, error) from None

@@ -2,12 +2,15 @@
 
 import codecs
 import gzip
+import itertools
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from spanproof.errors import InputError, shorten
-from spanproof.files.text import marked_encoding, unreadable, with_western_letters
+from spanproof.files.encodings import doubt, stated_encoding, ungarbled, untold_line, western, wide_encoding
+from spanproof.files.inputs import open_input
+from spanproof.files.text import unreadable
 
 BLOCK = 2**23
 MAX_WHOLE = 200 * 10**6
@@ -17,7 +20,7 @@ _PIECE = 2**18
 def pieces(path: Path) -> Iterator[bytes]:
     """The unpacked bytes. A damaged archive is refused, since nobody can tell how much of it is lost."""
     try:
-        with path.open("rb") as file:
+        with open_input(path) as file:
             reader = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             while piece := reader.read(_PIECE):
                 yield piece
@@ -40,20 +43,36 @@ def whole(path: Path) -> bytes:
 
 def blocks(path: Path, encoding: str | None = None, size: int | None = None) -> Iterator[bytes]:
     """With \\n for line ends. Only the last block can end without one, and it is then the last line alone."""
+    parts = pieces(path)
+    head = next(parts, b"")
+    encoding = _encoding(head, encoding, path)
+    for block in _whole_lines(_utf8(itertools.chain([head], parts), encoding, path), size, path):
+        if block.isascii() and b"\x1b" not in block:
+            yield block
+        elif encoding is None:
+            if untold_line(text := western(block).replace("\ufeff", "")):
+                doubt(str(path))
+            yield text.encode()
+        else:
+            text = block.decode().replace("\ufeff", "")
+            yield (ungarbled(text) if encoding == "utf-16" else text).encode()
+
+
+def _whole_lines(parts: Iterator[bytes], size: int | None, path: Path) -> Iterator[bytes]:
     held: list[bytes] = []
     count = 0
-    for piece in _line_feeds(_utf8(path, encoding)):
+    for piece in _line_feeds(parts):
         held.append(piece)
         count += len(piece)
         if count >= (size or BLOCK) and (end := piece.rfind(b"\n") + 1):
             held[-1] = piece[:end]
-            yield _western(b"".join(held))
+            yield b"".join(held)
             held, count = [piece[end:]], len(piece) - end
         elif count > (size or BLOCK) + 2**22:
             raise InputError("has a line of more than 4 MB. Is it the right file?", source=str(path))
     rest = b"".join(held).rstrip(b"\x1a\0")
     end = rest.rfind(b"\n") + 1
-    yield from (_western(part) for part in (rest[:end], rest[end:]) if part)
+    yield from filter(None, (rest[:end], rest[end:]))
 
 
 def _line_feeds(parts: Iterator[bytes]) -> Iterator[bytes]:
@@ -68,9 +87,8 @@ def _line_feeds(parts: Iterator[bytes]) -> Iterator[bytes]:
     yield b"\n" if held else b""
 
 
-def _utf8(path: Path, encoding: str | None) -> Iterator[bytes]:
-    parts = pieces(path)
-    head = next(parts, b"")
+def _encoding(head: bytes, encoding: str | None, path: Path) -> str | None:
+    """None if neither the file nor the user states one."""
     if encoding is not None:
         try:
             "a".encode(encoding)
@@ -78,26 +96,19 @@ def _utf8(path: Path, encoding: str | None) -> Iterator[bytes]:
             raise InputError(
                 f"the encoding '{shorten(encoding)}' is unknown. Examples are utf-8 and cp1250.", source=str(path)
             ) from None
-    encoding = marked_encoding(head) or encoding
-    if encoding is None and head[:200].count(0) > len(head[:200]) / 3:
-        encoding = "utf-16-be" if head[:200:2].count(0) > head[1:200:2].count(0) else "utf-16-le"
+    encoding = stated_encoding(head) or encoding or wide_encoding(head)
+    if encoding is None and b"\0" in head[:200].rstrip(b"\0"):
+        cause = "is neither text, xlsx nor Parquet, or its encoding cannot be told. Save it as CSV, in UTF-8."
+        raise InputError(cause, source=str(path))
+    return encoding
+
+
+def _utf8(parts: Iterator[bytes], encoding: str | None, path: Path) -> Iterator[bytes]:
     if encoding is None:
-        if b"\0" in head[:200].rstrip(b"\0"):
-            raise InputError("is neither text, xlsx nor Parquet. Save it as CSV, in UTF-8.", source=str(path))
-        yield head
         yield from parts
         return
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
-        yield decoder.decode(head).lstrip("\ufeff").encode()
         yield from (decoder.decode(piece).encode() for piece in parts)
     except UnicodeError:
         raise InputError(f"is not {encoding} text. Name its encoding with --encoding.", source=str(path)) from None
-
-
-def _western(data: bytes) -> bytes:
-    """Bytes that are not UTF-8 are Windows-1252. Digits are the same in every code page, so no number rests on this."""
-    if data.isascii():
-        return data
-    text = data.decode("utf-8", "surrogateescape").replace("\ufeff", "")
-    return with_western_letters(text, "replace").encode()
