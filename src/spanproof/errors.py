@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 Place = tuple[str | int, ...]
+_MISSING = ("None", "masked", "<NA>")
 
 
 class InputError(ValueError):
@@ -77,6 +78,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
 def number(value: object, *place: str | int, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        if place and isinstance(place[-1], int) and repr(value) in _MISSING:
+            raise InputError("expected a number, but this one is missing or masked. Give it, or take it out.", place)
         remedy = " Write it without quotes, with a decimal point." if isinstance(value, str) else ""
         raise InputError(f"expected a number, got {shorten(repr(value))}.{remedy}", place)
     try:

@@ -85,7 +85,20 @@ _AMBIGUOUS = {
     "Mm": "Write mm.",
     "nm": "Write Nm, or nanometer if that is meant.",
     "kn": "Write kN.",
+    "kt": "Write kilotonne, or knot.",
+    **dict.fromkeys(("Tm", "Mt"), "Write tf m for the moment of a tonne, or t for a tonne."),
+    "MP": "Write MPa, or tf for a megapond.",
 }
+_FAMILIAR = (
+    *EVERYDAY,
+    *("km", "dm", "μm", "um", "in", "ft", "daN", "kgf", "tf", "lb", "lbs", "lbf", "kip", "kips"),
+    *("hPa", "bar", "psi", "ksi", "s", "ms", "min", "h", "Hz", "mph", "kph", "ppm"),
+)
+_BY_LOWER_CASE = {name.lower(): name for name in _FAMILIAR}
+"""No two of these units differ by letter case alone."""
+_CASE_MATTERS = re.compile(r"^(mN(m|cm|mm)?|nm|k|A)$")
+"""Each may be meant as written: a metre-newton or a millinewton, a nanometre, a kip, an ampere."""
+_WORD = re.compile(r"(?:[^\W\d⁰¹²³⁴-⁹]|°)+")
 _FACTOR = re.compile(r"(/|[*·⋅.]|)\s*((?:[^\W\d]|°)+|[%‰]|^1|^-$)(?:(?:\^|\*\*)(-?\d(?:\.\d{1,3})?)|(-?\d))?\s*")
 _QUANTITY = re.compile(rf"\s*([+-]?{NUMBER})\s*((?:[^\W\d]|[%‰°]|/|1/).*|)", re.DOTALL)
 
@@ -113,6 +126,40 @@ def parse_unit(label: str) -> Unit:
     return Unit(label.strip(), factor, dimension)
 
 
+def respelt_unit(label: str) -> str:
+    """A unit from a table's header or an option, in its proper letter case: KNM is kNm, and N/MM2 is N/mm2.
+
+    No bridge is measured in megametres or millipascals, so Mm is mm and mPa is MPa. Where two readings are
+    plausible, as for mN and nm, none is chosen. What is no unit in any letter case is refused.
+    """
+
+    def respelt(found: re.Match[str]) -> str:
+        word = unicodedata.normalize("NFKC", found[0])
+        is_viscosity = word == "mPa" and re.match(r"[ ·.*]s", found.string[found.end() :])
+        if word in _FAMILIAR or _CASE_MATTERS.match(word) or is_viscosity or found.string == "n":  # n is a count
+            return found[0]
+        return _BY_LOWER_CASE.get(word.lower(), word.lower() if len(word) > 3 and not _is_unit(word) else found[0])
+
+    product = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])", " ", label.strip())  # as in kN-m and kip-ft
+    return parse_unit(_WORD.sub(respelt, product)).label
+
+
+def unit_in_header(label: str) -> str:
+    """As `respelt_unit`, but what is no unit stays as written, for the message about the value that has it."""
+    try:
+        return respelt_unit(label)
+    except InputError:
+        return label.strip()
+
+
+def _is_unit(label: str) -> bool:
+    try:
+        parse_unit(label)
+    except InputError:
+        return False
+    return True
+
+
 def split_quantity(source: str) -> tuple[float, str] | None:
     """The number and the unit's label in text like '3 m', or None if it does not start like that."""
     match = _QUANTITY.fullmatch(source.replace("−", "-")) if len(source) <= 200 else None
@@ -130,8 +177,8 @@ def _registry() -> Any:
 def _from_pint(name: str) -> tuple[float, Dimension]:
     if name in _AMBIGUOUS:
         raise InputError(f"the unit '{name}' is easily mistaken. {_AMBIGUOUS[name]}")
-    meant = [known for known in EVERYDAY if known.lower() == name.lower()]
-    unknown = InputError(f"unknown unit '{name}'. " + (f"Did you mean {meant[0]}?" if meant else "Try kN, kNm or MPa."))
+    meant = None if name in _FAMILIAR else _BY_LOWER_CASE.get(name.lower())
+    unknown = InputError(f"unknown unit '{name}'. " + (f"Did you mean {meant}?" if meant else "Try kN, kNm or MPa."))
     # Pint takes any last s for a plural, and Nm for a count of yarn.
     if re.fullmatch(r".{0,2}(Nms?|Pas)", name) and not meant:
         raise InputError(f"unknown unit '{name}'. Write a product with a space, like daN m or Pa s.")

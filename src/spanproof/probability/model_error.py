@@ -1,13 +1,13 @@
 """A model's bias and scatter from paired results, by EN 1990, Annex D (D.8.2.2)."""
 
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from spanproof import errors
-from spanproof.arrays import Array
+from spanproof.arrays import Array, listed
 from spanproof.errors import InputError, shorten
 
 FEWEST_PAIRS = 3
@@ -57,8 +57,7 @@ def model_error(observed: Iterable[float], predicted: Iterable[float]) -> ModelE
 
 
 def _results(values: object, name: str) -> Array:
-    plain = values.tolist() if isinstance(values, np.ndarray) else values
-    if not isinstance(plain, Iterable) or isinstance(plain, str | bytes | Mapping | Set):
+    if (plain := listed(values)) is None:
         raise InputError(f"expected a list of numbers, got {shorten(repr(values))}.", (name,))
     results = [errors.number(value, name, index) for index, value in enumerate(plain)]
     for index, result in enumerate(results):

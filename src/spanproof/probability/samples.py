@@ -1,7 +1,7 @@
 """Samples of a material with their prior, and the law of one more value."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from spanproof import errors
-from spanproof.arrays import Array
+from spanproof.arrays import Array, listed
 from spanproof.errors import InputError, at, shorten
 from spanproof.probability import priors
 from spanproof.probability.belief import Belief
@@ -20,11 +20,10 @@ _FEW_DOF = 8
 
 
 def checked(samples: object, is_log: bool) -> tuple[float, ...]:
-    values = samples.tolist() if isinstance(samples, np.ndarray) else samples
-    if isinstance(values, str | bytes) or not isinstance(values, Sequence):
+    if (values := listed(samples, MAX_SAMPLES)) is None:
         raise InputError(f"expected a list of numbers, like [31.2, 28.5]; got {shorten(repr(samples))}.")
     if len(values) > MAX_SAMPLES:
-        raise InputError(f"there can be at most {MAX_SAMPLES}, got {len(values)}.")
+        raise InputError(f"there can be at most {MAX_SAMPLES}. Sum them up in a prior.")
     found = tuple(errors.number(x, i, low=-priors.LARGEST, high=priors.LARGEST) for i, x in enumerate(values))
     for index, value in enumerate(found):
         if is_log and value < priors.SMALLEST:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special as sc
 
 from spanproof import errors
-from spanproof.arrays import Numbers
+from spanproof.arrays import Numbers, floats
 from spanproof.errors import InputError
 from spanproof.probability import families
 from spanproof.probability.law import Law
@@ -79,12 +79,13 @@ class Variable:
     def quantile(self, probability: Numbers) -> Numbers:
         """The value that is not exceeded with this probability, in `unit`. Parameters must be numbers."""
         with np.errstate(all="ignore"):
-            return np.asarray(self._alone().from_normal(sc.ndtri(probability)))[()]
+            return np.asarray(self._alone().from_normal(sc.ndtri(floats(probability))))[()]
 
     def cdf(self, value: Numbers) -> Numbers:
         """The probability of not exceeding `value`. Parameters must be numbers."""
+        values = floats(value)
         with np.errstate(all="ignore"):
-            return np.asarray(self._alone().tail(np.asarray(value, float), upper=False))[()]
+            return np.where(np.isnan(values), np.nan, self._alone().tail(values, upper=False))[()]
 
     def moments(self) -> tuple[float, float]:
         """Mean and standard deviation after truncation and maxima. Parameters must be numbers."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spanproof import errors
-from spanproof.arrays import Array
+from spanproof.arrays import Array, listed
 from spanproof.errors import InputError, at, shorten
 
 MAX_COMPONENTS = 100
@@ -47,12 +47,11 @@ class Components:
             object.__setattr__(self, "constants", {name: self._one_each(each, str(name)) for name, each in entries})
 
     def _one_each(self, values: object, place: str) -> tuple[float | str, ...]:
-        values = values.tolist() if isinstance(values, np.ndarray) else values
-        if not isinstance(values, list | tuple) or len(values) != self.count:
+        if (given := listed(values, self.count)) is None or len(given) != self.count:
             raise InputError(
                 f"expected a list of {self.count}, one for each component, got {shorten(repr(values))}.", (place,)
             )
-        return tuple(values)
+        return tuple(given)
 
     def _checked(self, name: str, entry: object) -> dict[str, float]:
         with at(errors.text(name)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spanproof.arrays import Array, Numbers
+from spanproof.arrays import Array, Numbers, unmasked
 from spanproof.errors import InputError, shorten
 
 
@@ -72,7 +72,7 @@ class External:
 
     def _single(self, row: Sequence[float]) -> float:
         try:
-            return float(_numbers(np.squeeze(self._invoke(row)), ()))
+            return float(_numbers(self._invoke(row), ()))
         except (TypeError, AttributeError, IndexError):
             if self.vectorized is False:
                 raise
@@ -80,7 +80,8 @@ class External:
 
 
 def _numbers(result: object, shape: tuple[int, ...]) -> Array:
-    values = np.asarray(result)
+    values = np.asarray(None) if result is None else unmasked(result)
+    values = values if shape else values.squeeze()
     if values.dtype == bool:
         raise InputError("a function returned True or False. Return a margin, which is below zero at failure.")
     if values.shape != shape or values.dtype.kind not in "iuf":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanproof.arrays import Array, Numbers
+from spanproof.arrays import Array, Numbers, floats
 from spanproof.errors import InputError
 from spanproof.structure.bending import concrete_law
 from spanproof.structure.column_section import Section, ray_factor
@@ -54,7 +54,7 @@ def column_factor(
     grade = concrete_strength if characteristic_strength is None else characteristic_strength
     positive = width, depth, area, cover, yield_stress, concrete_strength, grade, steel_modulus, creep_factor
     signed = axial, moment_x, moment_y, eccentricity_x, eccentricity_y, bow_x, bow_y, lean_x, lean_y
-    given = [np.asarray(value, dtype=float) for value in (*positive, length, *signed)]
+    given = [floats(value) for value in (*positive, length, *signed)]
     _check(given[:10], given[-2:])
     spread = np.broadcast_arrays(*given)
     flat, factor = [value.reshape(-1) for value in spread], np.empty(spread[0].size)

@@ -1,13 +1,12 @@
 """A rectangular deck, and where a vehicle's wheels may stand on it."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from spanproof import errors
-from spanproof.arrays import Array
+from spanproof.arrays import Array, listed
 from spanproof.errors import InputError, shorten, suggest
 
 Range = tuple[float, float]
@@ -76,26 +75,21 @@ def lay_out(deck: object, wheels: object, along: object, across: object) -> Layo
     return Layout(deck, loaded, (low, high), sideways)
 
 
-def _listed(value: object) -> list[object] | None:
-    plain = value.tolist() if isinstance(value, np.ndarray) else value
-    return list(plain) if isinstance(plain, Iterable) and not isinstance(plain, str | Mapping) else None
-
-
 def _wheels(wheels: object) -> list[tuple[float, ...]]:
-    listed = _listed(wheels)
-    if not listed or len(listed) > MAX_WHEELS:
+    given = listed(wheels, MAX_WHEELS)
+    if not given or len(given) > MAX_WHEELS:
         raise InputError(f"expected a list of 1 to {MAX_WHEELS} wheels, each (x, y, share).", ("wheels",))
     rows: list[tuple[float, ...]] = []
-    for index, wheel in enumerate(listed):
+    for index, wheel in enumerate(given):
         with errors.at("wheels", index):
-            if (row := _listed(wheel)) is None or len(row) != 3:
+            if (row := listed(wheel)) is None or len(row) != 3:
                 raise InputError(f"expected (x, y, share), got {shorten(repr(wheel))}.")
             rows.append((errors.number(row[0], "x"), errors.number(row[1], "y"), errors.number(row[2], "share", low=0)))
     return rows
 
 
 def _range(value: object, name: str) -> Range:
-    ends = _listed(value)
+    ends = listed(value)
     if ends is None:
         ends = [value, value]
     if len(ends) != 2:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spanproof.arrays import Numbers
+from spanproof.arrays import Numbers, floats
 from spanproof.errors import InputError
 from spanproof.structure.inputs import checked, possible, together
 
@@ -101,7 +101,7 @@ def bottom_stress(
 
 
 def _on_arrays(fibre: int, **given: Numbers) -> Numbers:
-    arrays = {name: np.asarray(value, dtype=float) for name, value in given.items() if value is not None}
+    arrays = {name: floats(value) for name, value in given.items() if value is not None}
     with np.errstate(all="ignore"):
         stress = stresses(possible, **arrays)[fibre]
     return np.where(np.isfinite(stress), stress, np.nan)[()]

@@ -6,7 +6,7 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
-from spanproof.arrays import Array, Numbers
+from spanproof.arrays import Array, Numbers, floats
 from spanproof.errors import InputError
 
 P = ParamSpec("P")
@@ -26,7 +26,7 @@ _PLAUSIBLE = {
 
 
 def possible(value: Numbers) -> Array:
-    values = np.asarray(value, dtype=float)
+    values = floats(value)
     return np.where(np.isfinite(values) & (values >= 0), values, np.nan)
 
 

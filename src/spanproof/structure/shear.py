@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanproof.arrays import Array, Numbers
+from spanproof.arrays import Array, Numbers, floats
 from spanproof.errors import InputError
 from spanproof.structure.algebra import ARRAYS, Algebra
 from spanproof.structure.inputs import checked, possible, together
@@ -48,6 +48,7 @@ def shear_resistance(
     _check_edition(edition, axial_stress, aggregate_size=aggregate_size, yield_stress=yield_stress)
     b_w, d, a_sl, f_ck = map(possible, (width, effective_depth, area, concrete_strength))
     gamma_c = _positive(gamma_c)
+    axial_stress = floats(axial_stress)
     sigma_cp = np.where(np.isfinite(axial_stress), axial_stress, np.nan)
     if edition == 2023:
         d_lower = possible(AGGREGATE_SIZE if aggregate_size is None else aggregate_size)
@@ -103,7 +104,7 @@ def v_rdc_2023(
 def _check_edition(edition: object, axial_stress: Numbers, **of_2023: Numbers) -> None:
     if np.ndim(edition) or edition not in (2004, 2023):  # type: ignore[arg-type]
         raise InputError("edition must be the number 2004 or 2023.")
-    if edition == 2023 and np.any(np.asarray(axial_stress) != 0):
+    if edition == 2023 and np.any(floats(axial_stress) != 0):
         raise InputError("axial_stress is not covered with edition=2023. Leave it out, or use edition=2004.")
     for name, value in of_2023.items():
         if edition == 2004 and value is not None:

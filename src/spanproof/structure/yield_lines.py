@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spanproof import errors
-from spanproof.arrays import Array, Numbers
+from spanproof.arrays import Array, Numbers, floats
 from spanproof.errors import InputError, shorten
 from spanproof.structure import wedges
 from spanproof.structure.catalogue import catalogue
@@ -44,8 +44,8 @@ class Mechanism:
         start, end = self.extent
         shape = Geometry(self.along, self.across, start, *self.top, end, *self.ridge, *self.reach)
         if self.family == WEDGE:
-            return wedges.deflection(shape, np.asarray(x), np.asarray(y))[()]
-        return deflection(FAMILIES[self.family][0].elliptic, shape, np.asarray(x), np.asarray(y))
+            return wedges.deflection(shape, floats(x), floats(y))[()]
+        return deflection(FAMILIES[self.family][0].elliptic, shape, floats(x), floats(y))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
