@@ -185,7 +185,9 @@ def decision_sentences(result: Assessment) -> list[str]:
         return numbers.money(option.cost, decision.currency)
 
     def purpose(option: Option) -> str:
-        if not option.tests or option.work or option == decision.optimum:
+        if option.tests and option.work:
+            return f"to {dated(option.work, option.work_year)} after testing"
+        if not option.tests or option == decision.optimum:
             return f"to {option_name(result, option)}"
         return "for the test plan of the case" if sum(bool(o.tests) for o in decision.options) > 1 else "for testing"
 

@@ -20,7 +20,7 @@ _ENDS = {
     "stopped needlessly": "Stopped needlessly: strengthen",
     "collapse": "Collapse: rebuild",
 }
-_LEFT, _FORK, _LEAF, _PROBABILITY, _COST = 0.03, 0.375, 0.405, 0.85, 0.995
+_LEFT, _FORK, _LEAF, _PROBABILITY, _COST = 0.03, 0.375, 0.405, 0.87, 0.995
 
 
 def _leaves(option: Option) -> list[tuple[str, Outcome]]:
