@@ -29,6 +29,7 @@ from spanproof.probability.model_error import model_error
 from spanproof.probability.variable_base import Variable
 from spanproof.probability.variables import (
     GEV,
+    GPD,
     Beta,
     Exponential,
     Frechet,
@@ -70,6 +71,7 @@ from spanproof.traffic.result import Traffic
 
 __all__ = [
     "GEV",
+    "GPD",
     "Assessment",
     "Auto",
     "Beam",

@@ -27,8 +27,7 @@ def is_missing(value: object) -> bool:
 def unmasked(value: object) -> Array:
     """An array in which each missing number is NaN. `np.asarray` would give the number that a mask hides."""
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
-        is_numeric = value.dtype.kind in "iuf"
-        value = value.astype(float).filled(np.nan) if is_numeric else value.tolist()
+        value = np.ma.filled(value.astype(float), np.nan) if value.dtype.kind in "iuf" else value.tolist()
     if isinstance(value, list | tuple) and not set(map(type, value)) <= {int, float}:
         return np.array([unmasked(each) for each in value])
     found = np.asarray(value)
@@ -64,8 +63,8 @@ def listed(value: Any, most: int | None = None) -> list[Any] | None:
 
     Gives None for anything else, such as one number or a text. Reading stops at one item more than `most`.
     """
-    if _is_frame(value := one_column(value)):
-        value = value.to_numpy()
+    if _is_frame(value):
+        value = one_column(value) if len(value.columns) == 1 else value.to_numpy()
     if isinstance(value, np.ndarray):
         value = value.tolist()
     is_list = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)

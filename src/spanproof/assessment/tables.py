@@ -5,6 +5,7 @@ from typing import Any
 
 from spanproof import errors
 from spanproof.assessment import changes
+from spanproof.assessment.calendar_year import formulas_with_year
 from spanproof.assessment.case import Case, ProofLoad, Service, Target, Test
 from spanproof.assessment.costs import Decision
 from spanproof.assessment.evidence import Evidence
@@ -48,7 +49,7 @@ def case_from(document: Mapping[str, Any]) -> Case:
     model = Model(
         parts.get("variables", {}),
         parts.get("limit_states", {}),
-        formulas=parts.get("formulas", {}),
+        formulas=formulas_with_year(parts),
         correlations=parts.get("correlations", ()),
         fails=parts.get("system"),
         slab=parts.get("slab"),

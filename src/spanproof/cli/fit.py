@@ -15,6 +15,7 @@ from spanproof.cli.running import check_reports, computing, deliver, picked
 _PASSED_ON = (
     *("column", "dist", "time", "block", "per_year", "threshold", "days_per_year", "quantile", "name", "unit"),
     *("dates", "decimal", "sheet", "encoding", "seed", "prior", "known_cov", "alpha_beta", "conversion"),
+    *("gap", "years", "rate", "trend", "for_year"),
 )
 
 
@@ -25,7 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     families = "normal, lognormal, gumbel_min, gev, weibull, frechet, gamma or exponential"
     add(
         "--dist",
-        help=f"gumbel (default), {families}; for a strength, lognormal or normal; with --time gumbel, gev or peaks",
+        help=f"gumbel (default), {families}; for a strength, lognormal or normal; with --time gumbel, gev or peaks; "
+        "for events exponential (default), peaks, gumbel, normal, lognormal, gamma or weibull",
     )
     add(
         "--where",
@@ -46,11 +48,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--alpha-beta", type=number, metavar="X", help="α·β of the design value; by default as EN 1990 Annex D")
     add("--conversion", type=number, metavar="ETA", help="a factor on the design value (1)")
     add = parser.add_argument_group("the annual maximum").add_argument
-    add("--time", metavar="COLUMN", help="the column of dates, by which block maxima are taken")
+    add("--time", metavar="COLUMN", help="the column of dates; of maxima or events, years will do")
     add("--block", help="day, week (default) or year")
     add("--threshold", type=number, help="for --dist peaks; by default the 90 %% quantile of the daily maxima")
+    add("--gap", metavar="DAYS", help="a peak has no larger value within this time: 3, or 36h; by default 1 or 0.5")
     add("--days-per-year", type=number, metavar="N", help="days like those recorded that make a year (365.25)")
-    add("--per-year", type=number, metavar="N", help="in place of --time: the column holds maxima, N to a year")
+    add("--per-year", type=number, metavar="N", help="the column holds maxima already, N to a year")
+    add("--years", type=number, metavar="N", help="each row is one event, in a record of this length")
+    add("--rate", type=number, metavar="N", help="each row is one event, and N will come in a future year")
+    add("--trend", action="store_true", help="fit a level that changes linearly with time")
+    add("--for-year", type=number, metavar="YEAR", help="with --trend; by default the last year of the record")
     add_table_options(parser)
 
 

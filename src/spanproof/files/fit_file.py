@@ -1,10 +1,9 @@
-"""A column of a table, or an array, fitted as it is or as maxima."""
+"""The verb: a column of a table, or an array, fitted as it is, as maxima or as a list of events."""
 
 import math
 import os
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,32 +12,26 @@ import numpy as np
 from spanproof import errors
 from spanproof.arrays import Array
 from spanproof.errors import InputError, UntrustedError, at, shorten, suggest
-from spanproof.files.verbs import reads_tables
-from spanproof.fitting.annual import Request, from_maxima
-from spanproof.fitting.estimates import check_labels
-from spanproof.fitting.extremes import check_options, extremes
+from spanproof.files.fit_column import Column, from_array, from_table, unit_in
+from spanproof.fitting import events, peaks
+from spanproof.fitting.annual import LEAST, Request, from_maxima
+from spanproof.fitting.calendar import Calendar, last_year_of
+from spanproof.fitting.estimates import check_labels, check_sample
+from spanproof.fitting.extremes import check_options, check_trend, extremes
 from spanproof.fitting.material import DISTS, Options, from_samples
-from spanproof.fitting.result import Block, Distribution, Fit
+from spanproof.fitting.result import Annual, Block, Distribution, Extremes, Fit
 from spanproof.fitting.sample import FAMILIES, from_sample
-from spanproof.formula.units import parse_unit
+from spanproof.fitting.trend import Timing
+from spanproof.formula.units import parse_unit, respelt_unit
 from spanproof.version import __version__
 
 _GUMBEL = (
     "No distribution was named, so this is a Gumbel, which is for largest loads. Its lower tail is too thin for a "
     "strength: give --dist lognormal for that."
 )
+_NEEDS_TIME = "needs the time of each value. Name its column with --time."
 
 
-@dataclass(frozen=True)
-class _Column:
-    values: Array
-    times: Array | None
-    title: str = ""
-    notes: list[str] = field(default_factory=list)
-    unit: str = ""
-
-
-@reads_tables
 def fit(
     data: str | os.PathLike[str] | Sequence[float] | Array,
     *,
@@ -50,6 +43,11 @@ def fit(
     per_year: float | None = None,
     threshold: float | None = None,
     days_per_year: float | None = None,
+    gap: float | str | None = None,
+    years: float | None = None,
+    rate: float | None = None,
+    trend: bool = False,
+    for_year: int | None = None,
     quantile: float | None = None,
     prior: str | None = None,
     known_cov: float | None = None,
@@ -63,48 +61,57 @@ def fit(
     encoding: str | None = None,
     seed: int = 0,
 ) -> Fit:
-    """A random variable from measurements: a table's `column`, or an array.
+    """A random variable from measurements: a table's `column`, or an array, whose missing values are left out.
 
-    With `time` (a column's name, or dates beside the array) the maxima of each `block` are taken, by default weeks.
-    With `per_year` the values are maxima already, so many to a year. Either way the answer is the annual maximum.
-    With neither, a normal or lognormal also gives `material`, which the options from `prior` to `conversion` are for.
-    `dist` is "gumbel" by default, and `unit` is that in the column's header.
+    With `time` (a column's name, or dates beside the array) the maxima of each `block` are taken, by default weeks;
+    or with `dist="peaks"` the values over `threshold` that have no larger one within `gap` days.
+    With `per_year` the values are maxima already, so many to a year. With `years`, the length of the record, or `rate`,
+    the future number a year, each value is one event. In all these ways the answer is the annual maximum, and with
+    `trend` it is that of `for_year`, by default the last year of the record.
+    Otherwise a normal or lognormal also gives `material`, which the options from `prior` to `conversion` are for.
+    `dist` is "gumbel" by default, or "exponential" for events, and `unit` is that in the column's header.
     """
-    is_annual = time is not None or per_year is not None
-    assumed = [_GUMBEL] * (dist is None and not is_annual)
-    dist = "gumbel" if dist is None else errors.text(dist, "dist").lower()
-    _check_mode(
-        dist, time is not None, per_year, {"block": block, "threshold": threshold, "days_per_year": days_per_year}
-    )
+    dist = None if dist is None else errors.text(dist, "dist").lower()
+    is_list = years is not None or (rate is not None and (time is None or dist != "peaks"))
+    is_series = time is not None and per_year is None and not is_list
+    is_annual = is_list or is_series or per_year is not None
+    assumed = [_GUMBEL] if dist is None and not is_annual else []
+    dist = ("exponential" if is_list else "gumbel") if dist is None else dist
+    _check_growth(dist, is_annual, time is not None, per_year, years, rate, trend, for_year)
+    if is_series:
+        block = block or "week"
+        check_options(block, dist, threshold, days_per_year, gap=gap)
+    elif is_list:
+        _check_list(dist, time is not None, threshold, gap, trend)
+        _refuse(
+            "is not for a list of events. Leave it out.", per_year=per_year, block=block, days_per_year=days_per_year
+        )
+    else:
+        _check_values(dist, per_year, block=block, threshold=threshold, days_per_year=days_per_year, gap=gap)
     options = Options(prior=prior, known_cov=known_cov, alpha_beta=alpha_beta, conversion=conversion)
     options.check(dist, is_annual)
     name = name if name is not None else "Q" if is_annual else "X"
+    with at("unit"):
+        unit = respelt_unit(errors.text(unit))
     check_labels(name, unit)
     seed = errors.whole_number(seed, "seed", low=0)
     if quantile is not None and not 1e-12 <= errors.number(quantile, "quantile") <= 1 - 1e-12:
         raise InputError(f"must lie between 0 and 1, like 0.98; got {quantile:g}.", ("quantile",))
-    if time is not None:
-        block = block or "week"
-        check_options(block, dist, threshold, days_per_year)
-    spelling = {"dates": dates, "decimal": decimal, "sheet": sheet, "encoding": encoding}
+    spelling: dict[str, Any] = {"dates": dates, "decimal": decimal, "sheet": sheet, "encoding": encoding}
     if isinstance(data, str | os.PathLike):
-        read = _from_table(Path(data), column, time, where or {}, spelling)
+        read = from_table(Path(data), column, time, where or {}, spelling)
     else:
-        for key, value in {"column": column, "where": where, **spelling}.items():
-            if value is not None:
-                raise InputError("only a file takes this. Leave it out.", (key,))
-        read = _from_array(data, time)
-    if unit and read.unit and not _is_same_unit(unit, read.unit):
-        assumed.append(f"The header says {read.unit}, but the values are taken as {unit}, as asked, and not converted.")
-    unit = unit or read.unit
+        _refuse("only a file takes this. Leave it out.", column=column, where=where, **spelling)
+        read = from_array(data, time)
+    unit, about_unit = _unit(unit, read.header)
 
     asked = () if quantile is None else (float(quantile),)
-    fitted_to = "values" if per_year is None else "maxima"
-    request = Request(dist=dist, fitted_to=fitted_to, name=name, unit=unit, seed=seed, probabilities=asked)
+    request = Request(dist=dist, fitted_to="values", name=name, unit=unit, seed=seed, probabilities=asked)
+    request = replace(request, trend=bool(trend), for_year=None if for_year is None else int(for_year))
     sample = material = annual = blocks = None
     if read.times is not None and block:
         blocks = extremes(
-            read.times,
+            _dates(read.times),
             read.values,
             block=block,
             dist=dist,
@@ -114,10 +121,17 @@ def fit(
             unit=unit,
             seed=seed,
             probabilities=asked,
+            gap=gap,
+            trend=trend,
+            for_year=for_year,
+            rate=rate,
         )
-        annual, warnings = blocks.annual, [*blocks.warnings, *_about_rows(read.times)]
+        blocks = blocks if days_per_year else _unless_sparse(blocks, read.times)
+        annual, warnings = blocks.annual, list(blocks.warnings)
+    elif is_list:
+        annual, warnings = _of_events(read, years, rate, threshold, gap, request)
     elif per_year is not None:
-        annual, warnings = from_maxima(read.values, np.full(len(read.values), 1 / per_year), request)
+        annual, warnings = _of_maxima(read, per_year, replace(request, fitted_to="maxima"))
     elif dist in DISTS:
         try:
             sample, warnings = from_sample(read.values, request)
@@ -146,119 +160,142 @@ def fit(
         annual=annual,
         block=block,
         days_per_year=blocks.days_per_year if blocks else None,
-        threshold=blocks.threshold if blocks else None,
+        threshold=blocks.threshold if blocks else annual.events.threshold if annual and annual.events else threshold,
         maxima=blocks.maxima if blocks else (),
         gaps=blocks.gaps if blocks else (),
-        warnings=(*read.notes, *assumed, *warnings),
+        warnings=(*read.notes, *about_unit, *assumed, *warnings),
     )
 
 
-def _check_mode(dist: str, has_time: bool, per_year: float | None, timed: Mapping[str, object]) -> None:
-    if has_time and per_year is not None:
-        raise InputError("is for a column that holds maxima already. Give it or the times, not both.", ("per_year",))
-    if has_time:
-        return
-    for key, value in {**timed, "dist": dist if dist == "peaks" else None}.items():
+def _refuse(cause: str, /, **options: object) -> None:
+    for key, value in options.items():
         if value is not None:
-            raise InputError("needs the time of each value. Name its column with --time.", (key,))
+            raise InputError(cause, (key,))
+
+
+def _check_values(dist: str, per_year: float | None, **timed: object) -> None:
     if per_year is not None:
         errors.number(per_year, "per_year", low=0.01, high=1e7)
+        _refuse("is not for a column that holds maxima already. Leave out this or --per-year.", **timed)
+    _refuse(_NEEDS_TIME, **timed)
+    if dist == "peaks":
+        raise InputError(f"{_NEEDS_TIME} For a list of events, give the length of the record with --years.", ("dist",))
     known = FAMILIES if per_year is None else ("gumbel", "gev")
     if dist not in known:
-        to = " to maxima" * (per_year is not None)
+        to = "" if per_year is None else " to maxima"
         raise InputError(f"'{shorten(dist)}' cannot be fitted{to}. {suggest(dist, known)}", ("dist",))
 
 
-def _about_rows(times: Array) -> list[str]:
-    steps = np.diff(np.unique(times.astype("datetime64[D]"))).astype(int)
-    if not len(steps) or np.median(steps) < 4:
-        return []
-    return [
-        f"The values are about {np.median(steps):g} days apart, and each counts as one day's. If each is the maximum "
-        "since the one before, leave out --time and give --per-year."
-    ]
+def _check_list(dist: str, has_time: bool, threshold: float | None, gap: object, trend: bool) -> None:
+    known = events.WITH_TREND if trend else events.DISTS
+    if dist not in known:
+        to = "events with a trend" if trend else "events"
+        raise InputError(f"'{shorten(dist)}' cannot be fitted to {to}. Choose from {', '.join(known)}.", ("dist",))
+    if threshold is not None:
+        errors.number(threshold, "threshold")
+        if dist not in events.OVER_THRESHOLD:
+            raise InputError("only 'exponential' and 'peaks' have one. Choose one, or leave this out.", ("threshold",))
+    if not has_time:
+        _refuse(_NEEDS_TIME, gap=gap, trend=trend or None)
+    elif gap is not None:
+        peaks.gap_in_days(gap)
 
 
-def _from_array(data: object, time: Any) -> _Column:
-    try:
-        values = np.asarray(data, float)
-    except (TypeError, ValueError):
-        raise InputError("expected a file's path or a list of numbers.", ("data",)) from None
-    if values.ndim != 1 or not np.isfinite(values).all():
-        raise InputError("expected one list of finite numbers. Take out those that are missing.", ("data",))
-    if time is None:
-        return _Column(values, None)
-    refusal = InputError("expected a date for each value, like '2024-03-01'.", ("time",))
-    try:
-        times = np.asarray(time, "datetime64[us]")
-    except (TypeError, ValueError):
-        raise refusal from None
-    if times.shape != values.shape or np.isnat(times).any() or np.asarray(time).dtype.kind in "iuf":
-        raise refusal
-    return _Column(values, times)
+def _check_growth(
+    dist: str,
+    is_annual: bool,
+    has_time: bool,
+    per_year: float | None,
+    years: float | None,
+    rate: float | None,
+    trend: bool,
+    for_year: int | None,
+) -> None:
+    check_trend(trend, for_year)
+    for key, value, low, high in (("years", years, 1e-3, 1e5), ("rate", rate, 1e-6, 1e8)):
+        if value is not None:
+            errors.number(value, key, low=low, high=high)
+    if trend and not is_annual:
+        raise InputError("is for an annual maximum. Add --time, or --per-year 1 for annual maxima.", ("trend",))
+    if not has_time:
+        _refuse("needs the date or the year of each value. Name its column with --time.", for_year=for_year)
+    if trend and dist in events.OVER_THRESHOLD and per_year is None:
+        _refuse("a trend over a threshold changes the rate too. Leave out one, or fit a Gumbel to events.", rate=rate)
 
 
-def _from_table(
-    path: Path, column: str | None, time: object, where: Mapping[str, str | float], spelling: dict[str, Any]
-) -> _Column:
-    from spanproof.files.summaries import summary_rows
-    from spanproof.files.tables import read_table
+def _unit(stated: str, header: str) -> tuple[str, list[str]]:
+    own, notes = unit_in(header)
+    if not stated:
+        return own, notes
+    first, second = parse_unit(stated), parse_unit(own or stated)
+    if first.dimension == second.dimension and math.isclose(first.factor, second.factor):
+        return stated, []
+    return stated, [f"The header says {own}, but the values are taken as {stated}, as asked, and not converted."]
 
-    with at("where"):
-        where = {errors.text(key): value for key, value in errors.table(where).items()}
-    named = [errors.text(word, key) for key, word in (("column", column), ("time", time)) if word is not None]
-    table = read_table(path, columns=[*named, *where], **spelling)
-    if column is None:
-        left = [each for each in table.names if each not in (*named, *where)]
-        if len(left) != 1:
-            raise InputError(f"say which column to fit: {shorten(', '.join(left), 240)}.", ("column",))
-        column = left[0]
-    chosen = np.ones(len(table.lines), bool)
-    for key, wanted in where.items():
-        cells, places = np.unique(np.asarray(table.text(key), str), return_inverse=True)
-        chosen &= np.array([_is_same(cell, str(wanted)) for cell in cells], bool)[places]
-        if not chosen.any():
-            known = shorten(", ".join(cells[:50]), 240)
-            raise InputError(f"no row is left with {shorten(f'{key}={wanted}')}. The column has: {known}.", ("where",))
-    values, times = table.numbers(column), table.times(time) if isinstance(time, str) else None
-    is_empty = chosen & (np.isnan(values) | (False if times is None else np.isnat(times)))
-    notes = list(table.notes)
-    before = table.names[: table.names.index(table.find(column))]  # to its right, "min" may be a remark on a value
-    if (is_summary := chosen & ~is_empty & summary_rows(table, before)).any():
-        lines = ", ".join(map(str, table.lines[is_summary]))
-        notes.append(f"Lines left out, as they are labelled as a total, a mean or the like: {lines}.")
-        chosen &= ~is_summary
-    if len(table.broken):
-        notes.append(
-            f"Lines left out for too few or too many cells: {len(table.broken)}, first line {table.broken[0]}."
+
+def _is_by_year(times: Array) -> bool:
+    return bool(times.dtype == "datetime64[Y]")
+
+
+def _dates(times: Array) -> Array:
+    if _is_by_year(times):
+        cause = "these are years, not dates. Add --per-year 1 for annual maxima, or --years for a list of events."
+        raise InputError(cause, ("time",))
+    return times
+
+
+def _in_years(times: Array) -> Array:
+    return times.astype(np.int64) + 1970.5 if _is_by_year(times) else Calendar(is_simulated=False).years(times)
+
+
+def _unless_sparse(found: Extremes, times: Array) -> Extremes:
+    """Rows that lie days apart are seldom a record of those days alone."""
+    days = np.unique(times.astype("datetime64[D]")).astype(np.int64)
+    if len(days) < 2 or (share := len(days) / (np.ptp(days) + 1)) > 0.6:
+        return found
+    text = (
+        f"only {100 * share:.2g} % of the days from the first to the last have a value. If each row is an event, give "
+        "the length of the record with --years. If each is the maximum since the one before, give --per-year. If only "
+        "those days were recorded, give --days-per-year 365."
+    )
+    if np.median(np.diff(days)) < 4:
+        return replace(
+            found, warnings=(*found.warnings, f"The record is taken to be its days with a value, but {text}")
         )
-    if is_empty.any():
-        first = np.asarray(table.lines)[is_empty][0]
-        notes.append(f"Rows left out for an empty cell: {is_empty.sum()}, first on line {first}.")
-    chosen &= ~is_empty
-    if not chosen.any():
-        raise InputError(f"the column '{shorten(column)}' holds no numbers.", source=str(path))
-    title = ", ".join([f"{column} in {path.name}", *(f"{key} = {value}" for key, value in where.items())])
-    return _Column(values[chosen], None if times is None else times[chosen], title, notes, _unit_in(table.find(column)))
+    return replace(found, annual=None, warnings=(f"No annual maximum is given: {text}",))
 
 
-def _unit_in(header: str) -> str:
-    """What stands in brackets at its end, if that is a unit with a dimension."""
-    found = re.search(r"[\[(]([^\[(]+)[\])]\s*$", header)
-    try:
-        return found[1].strip() if found and any(parse_unit(found[1]).dimension) else ""
-    except InputError:
-        return ""
+def _of_maxima(read: Column, per_year: float, request: Request) -> tuple[Annual, list[str]]:
+    check_sample(read.values, LEAST[request.dist], request.fitted_to)
+    exposure, notes = np.full(len(read.values), 1 / per_year), []
+    if read.times is None:
+        timing = Timing.of_rows(read.rows, per_year)
+    else:
+        times, has_seasons = _in_years(read.times), per_year >= 4 and not _is_by_year(read.times)
+        timing = Timing.of(times, times, exposure, has_seasons=has_seasons, last_year=last_year_of(read.times))
+        if (
+            not 0.5
+            < (found := len(times) / (timing.span + _is_by_year(read.times) * (1 - exposure[0]))) / per_year
+            < 1.25
+        ):
+            notes.append(f"The dates show {found:.3g} values a year, but each is taken as one of {per_year:g}.")
+    annual, warnings = from_maxima(read.values, exposure, timing, request)
+    return annual, [*notes, *warnings]
 
 
-def _is_same_unit(one: str, other: str) -> bool:
-    first, second = parse_unit(one), parse_unit(other)
-    return first.dimension == second.dimension and math.isclose(first.factor, second.factor)
-
-
-def _is_same(cell: str, wanted: str) -> bool:
-    """As numbers where both are, since a spreadsheet may hold 402 as 402.0."""
-    try:
-        return float(cell.replace(",", ".")) == float(wanted.replace(",", "."))
-    except ValueError:
-        return cell.strip() == wanted.strip()
+def _of_events(
+    read: Column, years: float | None, rate: float | None, threshold: float | None, gap: object, request: Request
+) -> tuple[Annual, list[str]]:
+    remedy = "Try another distribution, or a threshold with 'exponential' or 'peaks'."
+    request, values, apart = replace(request, fitted_to="events", remedy=remedy), read.values, None
+    check_sample(values, LEAST["gumbel"], request.fitted_to)
+    if (times := read.times) is None:
+        timing, notes = Timing.of_rows(read.rows, 1), list[str]()
+    else:
+        if gap is not None:
+            chosen = peaks.declustered(_dates(times), values, -np.inf, apart := peaks.gap_in_days(gap))
+            values, times = values[chosen], times[chosen]
+        timing, notes = events.timing_of(_in_years(times), years, last_year_of(times), _is_by_year(times))
+    record = events.Record(years=years, rate=rate, threshold=threshold, timing=timing)
+    annual, warnings = events.from_events(values, record, request)
+    return replace(annual, gap_days=apart), [*notes, *warnings]

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spanproof.arrays import Array
-from spanproof.errors import UntrustedError
-from spanproof.fitting import entries, goodness, tail
+from spanproof.arrays import Array, Numbers
+from spanproof.fitting import entries, goodness, tail, trend
 from spanproof.fitting.estimates import check_sample, figures
-from spanproof.fitting.result import Annual, Goodness, PlotPoint
+from spanproof.fitting.result import Annual, Goodness, PlotPoint, TrendTest
+from spanproof.fitting.trend import Growth, Timing
 
 LEAST = {"gumbel": 5, "gev": 15, "peaks": 15}
 PROBABILITIES = (0.5, 0.9, 0.98, 0.999)
@@ -25,14 +25,19 @@ class Request:
     probabilities: tuple[float, ...] = ()
     remedy: str = "Try longer blocks, or peaks over a threshold."
     """For a poor fit."""
+    trend: bool = False
+    for_year: int | None = None
 
 
 @np.errstate(all="ignore")
-def from_maxima(values: Array, exposure: Array, request: Request) -> tuple[Annual, list[str]]:
+def from_maxima(values: Array, exposure: Array, timing: Timing, request: Request) -> tuple[Annual, list[str]]:
     check_sample(values, LEAST[request.dist], request.fitted_to)
+    if request.trend:
+        timing.check_length()
     random = np.random.default_rng(request.seed)
-    fitted = tail.of_maxima(values, exposure, request.dist == "gev", random)
-    years, passes = float(exposure.sum()), fitted.passes(values)
+    fitted = tail.of_maxima(values, exposure, request.dist == "gev", random, timing.ages if request.trend else None)
+    levels, shift = values - fitted.slope * timing.ages, _growth(fitted, timing, request).shift(fitted.slope)
+    years, passes = float(exposure.sum()), fitted.passes(levels)
     largest = float(-np.expm1(-years * passes.min()))
     usual = years / len(values)
     found = goodness.goodness(
@@ -46,66 +51,118 @@ def from_maxima(values: Array, exposure: Array, request: Request) -> tuple[Annua
     # Blocks of unequal cover follow a mixture, which is inverted on a grid.
     rates = np.geomspace(1e-9, 60, 400) / usual
     mixed = np.array([-np.log1p(np.expm1(-rate * exposure).mean().clip(-1 + 1e-16)) for rate in rates])
-    points = goodness.plot(
-        values,
-        lambda p: fitted.level(fitted.best, np.exp(np.interp(np.log(-np.log(p)), np.log(mixed), np.log(rates)))),
-    )
-    return _annual(fitted, values, years, found, points, request)
+
+    def quantile(probability: Array) -> Numbers:
+        rate = np.exp(np.interp(np.log(-np.log(probability)), np.log(mixed), np.log(rates)))
+        return fitted.level(fitted.best, rate) + shift
+
+    test = trend.against_time(-exposure * passes, timing, request.seed)
+    return _annual(fitted, values, years, found, goodness.plot(levels + shift, quantile), test, timing, request)
 
 
 @np.errstate(all="ignore")
-def from_peaks(peaks: Array, threshold: float, years: float, request: Request) -> tuple[Annual, list[str]]:
-    check_sample(peaks, LEAST["peaks"], request.fitted_to)
-    rate = len(peaks) / years
-    if rate < 3:
-        raise UntrustedError("with under 3 peaks a year, too many years stay below the threshold. Lower it.")
+def from_peaks(peaks: Array, threshold: float, timing: Timing, request: Request) -> tuple[Annual, list[str]]:
+    has_shape, years = request.dist == "peaks", float(timing.exposure.sum())
+    check_sample(peaks, LEAST["peaks" if has_shape else "gumbel"], request.fitted_to)
+    if request.trend:
+        timing.check_length()
     random = np.random.default_rng(request.seed)
-    fitted = tail.of_peaks(peaks, threshold, years, random)
-    passes = fitted.passes(peaks)
-    found = goodness.goodness(
-        peaks,
-        1 - passes / rate,
-        float(-np.expm1(-years * passes.min())),
-        lambda parameters, p: fitted.level(np.array([0, *parameters]), 1 - p),
-        fitted.best[1:],
-        random,
-    )
-    points = goodness.plot(peaks, lambda p: fitted.level(fitted.best, rate * (1 - p)))
-    return _annual(fitted, peaks, years, found, points, request)
+    ages = (timing.ages, timing.watched) if request.trend else None
+    fitted = tail.of_peaks(peaks, threshold, timing.exposure, has_shape, random, ages)
+    passes = fitted.passes(peaks - fitted.slope * timing.ages)
+    shares = passes / fitted.passes(threshold - fitted.slope * timing.ages)
+
+    def quantile(own: Array, probability: Numbers) -> Numbers:
+        return fitted.level(np.array([0, *own]), 1 - probability)
+
+    largest = float(-np.expm1(-years * passes.min()))
+    found = goodness.goodness(peaks, 1 - shares, largest, quantile, fitted.best[1:], random)
+    moved = quantile(fitted.best[1:], 1 - shares) if request.trend else peaks
+    points = goodness.plot(moved, lambda p: quantile(fitted.best[1:], p))
+    expected = timing.exposure * fitted.passes(threshold - fitted.slope * timing.watched)
+    test = trend.against_time(-shares, timing, request.seed, expected)
+    annual, warnings = _annual(fitted, peaks, years, found, points, test, timing, request)
+    shift = _growth(fitted, timing, request).shift(fitted.slope)
+    if (below := np.exp(-fitted.passes(np.asarray(threshold - shift)))) > 0.05:
+        warnings.append(
+            f"In {100 * below:.3g} % of years the maximum stays below the threshold, where the peaks say nothing. The "
+            "quantiles over the threshold hold. Lower ones, the mean and the standard deviation only continue the fit "
+            "downwards, so use the entries and not those."
+        )
+    return annual, warnings
+
+
+def _growth(fitted: tail.Tail, timing: Timing, request: Request) -> Growth:
+    return Growth(fitted.slope, fitted.slopes, timing, request.for_year)
 
 
 def _annual(
-    fitted: tail.Tail, values: Array, years: float, found: Goodness, points: tuple[PlotPoint, ...], request: Request
+    fitted: tail.Tail,
+    values: Array,
+    years: float,
+    found: Goodness,
+    points: tuple[PlotPoint, ...],
+    test: TrendTest,
+    timing: Timing,
+    request: Request,
 ) -> tuple[Annual, list[str]]:
-    probabilities = (*PROBABILITIES, *request.probabilities)
+    moving = _growth(fitted, timing, request)
+    growth, shift = moving if request.trend else None, moving.shift(fitted.slope)
+
+    def moments(own: Array) -> tuple[Numbers, Numbers]:
+        mean, std = fitted.moments(own[1:])
+        return mean + own[0], std
+
+    def parameters(own: Array) -> dict[str, Numbers]:
+        gev = fitted.as_gev(own[1:])
+        return gev | {"location": gev["location"] + own[0]}
+
     annual = Annual(
         name=request.name,
         unit=request.unit,
         dist=request.dist,
         fitted_to=request.fitted_to,
         count=len(values),
-        **figures(fitted.best, fitted.draws, fitted.moments, fitted.quantile, fitted.as_gev, probabilities),
-        variable=entries.best_entry(fitted) | entries.yearly(request.unit),
-        variables=entries.uncertain_entries(fitted, request.name, request.unit),
+        **figures(
+            np.array([shift, *fitted.best]),
+            np.vstack([moving.shift(fitted.slopes), fitted.draws]),
+            moments,
+            lambda own, probability: fitted.quantile(own[1:], probability) + own[0],
+            parameters,
+            (*PROBABILITIES, *request.probabilities),
+        ),
+        variable=entries.best_entry(fitted, shift) | entries.yearly(request.unit),
+        variables=entries.uncertain_entries(fitted, growth, request.name, request.unit),
         goodness=found,
-        paper="exponential" if request.dist == "peaks" else "gumbel",
+        paper="exponential" if request.dist in ("peaks", "exponential") else "gumbel",
         plot=points,
         years=years,
+        trend_test=test,
+        trend=growth.result() if growth else None,
     )
-    warnings = goodness.complaints(found, request.fitted_to, request.remedy) + shape_warnings(fitted)
-    if years < 0.9:
+    remedy = "Check the measurements for drift, or fit the trend with --trend (trend=True)."
+    if timing.is_short:
+        remedy = "It may be the season, or a drift of the measurements. With 3 years of record, --trend can fit it."
+    return annual, [*cautions(annual, values, timing, growth, request, remedy), *shape_warnings(fitted)]
+
+
+def cautions(
+    annual: Annual, values: Array, timing: Timing, growth: Growth | None, request: Request, trend_remedy: str
+) -> list[str]:
+    warnings = goodness.complaints(annual.goodness, request.fitted_to, request.remedy)
+    if 0 < (years := annual.years) < 0.9:
         warnings.append(
             f"The record covers {years:.2g} of a year, so the 50-year value lies {50 / years:.0f} times beyond it. "
             "Seasons and rare events that it missed are in neither the fit nor its intervals."
         )
     if len(values) < _FEW:
         warnings.append(f"Only {len(values)} {request.fitted_to} were fitted: use the entries with the uncertainty.")
-    if abs(trend := _trend(values)) > 3.3:
-        warnings.append(
-            f"The {request.fitted_to} {'rise' if trend > 0 else 'fall'} over the record, but the fit assumes no "
-            "change with time. Check the measurements for drift, or fit the latest part alone."
-        )
-    return annual, warnings
+    if growth:
+        trend_remedy = "A steady shift of the level does not explain it: try a Gumbel, or fit the latest part alone."
+        warnings += growth.warnings(request.name)
+    if annual.trend_test:
+        warnings += trend.complaints(annual.trend_test, values, timing, request.fitted_to, trend_remedy)
+    return warnings
 
 
 def shape_warnings(fitted: tail.Tail) -> list[str]:
@@ -119,10 +176,3 @@ def shape_warnings(fitted: tail.Tail) -> list[str]:
     if shape >= 0.5:
         return [f"The fitted shape is {shape:.2g}: so heavy a tail has no standard deviation. Look for wrong values."]
     return []
-
-
-def _trend(values: Array) -> float:
-    """Spearman's correlation with the order, in standard errors."""
-    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(counts) - counts / 2)[places]
-    return float(np.corrcoef(ranks, np.arange(len(values)))[0, 1] * np.sqrt(len(values) - 1))

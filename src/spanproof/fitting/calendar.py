@@ -19,6 +19,10 @@ def _month_and_day(days: Dates) -> tuple[Counts, Counts]:
     return months.astype(np.int64) % 12, (days - months).astype(np.int64)
 
 
+def last_year_of(times: Dates) -> int:
+    return int(times.max().astype("datetime64[Y]").astype(np.int64)) + 1970
+
+
 def outside_simulated_calendar(days: Dates) -> Array:
     """Which dates a year of ten months of 25 days does not have."""
     month, day = _month_and_day(days)
@@ -46,6 +50,10 @@ class Calendar:
             raise InputError(cause, ("simulated_calendar",))
         counted = 250 * years + 25 * month + day
         return np.asarray({"day": counted, "week": counted // 5, "year": years}[block])
+
+    def years(self, times: Dates) -> Array:
+        """The date of each time as a calendar year with a fraction."""
+        return 1970 + self.number(times, "day") / self.year
 
     def start(self, numbers: Counts, block: Block) -> Dates:
         if block == "year":

@@ -7,38 +7,110 @@ from spanproof.arrays import Array
 from spanproof.fitting.estimates import rounded
 from spanproof.fitting.result import Entry
 from spanproof.fitting.tail import SHAPE_LIMIT, Tail
+from spanproof.fitting.trend import Growth
 
+Entries = dict[str, Entry | str | float]
 _MATCHED = 0.995
 
 
-def best_entry(tail: Tail) -> Entry:
+def best_entry(tail: Tail, shift: float = 0.0) -> Entry:
     gev = tail.as_gev(tail.best)
     if "shape" in gev:
+        gev["location"] += shift
         return {"dist": "gev", **{key: rounded(value, gev["scale"]) for key, value in gev.items()}}
     mean, std = tail.moments(tail.best)
-    return {"dist": "gumbel", "mean": rounded(mean, std), "std": rounded(std)}
+    return {"dist": "gumbel", "mean": rounded(mean + shift, std), "std": rounded(std)}
 
 
 def yearly(unit: str) -> Entry:
     return {"autocorrelation": 0, **({"unit": unit} if unit else {})}
 
 
-def uncertain_entries(tail: Tail, name: str, unit: str) -> dict[str, Entry | str | float]:
+def uncertain_entries(tail: Tail, growth: Growth | None, name: str, unit: str) -> Entries:
     """Each parameter is a lasting variable whose mean depends on those before it, so no [[correlations]] are needed."""
-    count, scale, spread, heaviness = (f"{name}_{part}" for part in ("count", "scale", "spread", "tail"))
-    typical = rounded(np.exp(np.median(tail.draws[1])))
-    lasting: dict[str, Entry | str | float] = {scale: f"{typical} {unit}" if unit else typical}
-    own: Entry = {"dist": "gumbel", "location": rounded(tail.anchor, typical), "scale": f"{scale} * {spread}"}
-    given: dict[str, Array] = {}
-    if len(tail.best) > 2:
-        logs = np.log1p(tail.draws[2])  # the shape's uncertainty is skewed towards heavy tails
-        lasting[heaviness] = _lognormal(logs, {}) | {"upper": 1 + SHAPE_LIMIT}
-        own |= {"dist": "gev", "shape": f"{heaviness} - 1"}
-        given = {f"log({heaviness})": logs, f"log({heaviness})**2": logs**2}
-    log_spreads = tail.draws[1] - np.log(typical)
-    lasting[spread] = _lognormal(log_spreads, given)
-    lasting[count] = _lognormal(tail.draws[0], {**given, f"log({spread})": log_spreads})
-    return {name: {**own, "largest_of": count, **yearly(unit)}, **lasting}
+    chain = _Chain(name, unit, tail.draws[1], tail.draws[2] if len(tail.best) > 2 else None)
+    location = chain.moving(rounded(tail.anchor, chain.typical), growth)
+    own: Entry = {"dist": "gev" if chain.shape else "gumbel", "location": location, "scale": chain.scale, **chain.shape}
+    return {name: {**own, "largest_of": chain.factor("count", tail.draws[0]), **yearly(unit)}, **chain.lasting}
+
+
+def uncertain_excess(threshold: float, draws: Array, name: str, unit: str) -> tuple[Entry, Entries]:
+    """One event over a threshold, and its lasting variables, from draws of the log of the scale and of any shape."""
+    chain = _Chain(name, unit, draws[0], draws[1] if len(draws) > 1 else None)
+    own: Entry = {"dist": "gpd", "location": rounded(threshold, chain.typical), "scale": chain.scale, "shape": 0}
+    return own | chain.shape, chain.lasting
+
+
+def uncertain_moments(
+    dist: str, means: Array, stds: Array, growth: Growth | None, name: str, unit: str
+) -> tuple[Entry, Entries]:
+    """One event that is stated by its moments, and its lasting variables."""
+    chain = _Chain(name, unit, np.log(stds), None)
+    if dist not in ("normal", "gumbel"):
+        mean = f"{name}_scale * {chain.factor('size', np.log(means / chain.typical))}"
+        return {"dist": dist, "mean": mean, "std": chain.scale}, chain.lasting
+    level = rounded(np.median(means), chain.typical)
+    mean = f"{chain.moving(level, growth, is_named=True)} + {chain.scale} * {name}_offset"
+    chain.offset("offset", (means - level) / stds)
+    return {"dist": dist, "mean": mean, "std": chain.scale}, chain.lasting
+
+
+def rate(mean: float, precision: float | None) -> Entry | float:
+    """Events a year, where `precision` is 1/cov²."""
+    return {"dist": "gamma", "mean": rounded(mean), "cov": rounded(precision**-0.5)} if precision else rounded(mean)
+
+
+class _Chain:
+    """Lasting variables, each matched to its draws given those before it. The shape and the scale come first."""
+
+    def __init__(self, name: str, unit: str, log_scales: Array, shapes: Array | None) -> None:
+        self._name, self._unit, self._scales = name, unit, np.exp(log_scales)
+        self._given: dict[str, Array] = {}
+        self.typical = rounded(np.exp(np.median(log_scales)))
+        self.lasting: Entries = {f"{name}_scale": self._quantity(self.typical)}
+        self.shape: Entry = {}
+        if shapes is not None:
+            heaviness, logs = f"{name}_tail", np.log1p(shapes)  # the shape's uncertainty is skewed towards heavy tails
+            self.lasting[heaviness] = _lognormal(logs, {}) | {"upper": 1 + SHAPE_LIMIT}
+            self.shape = {"shape": f"{heaviness} - 1"}
+            self._given = {f"log({heaviness})": logs, f"log({heaviness})**2": logs**2}
+        self.scale = f"{name}_scale * {self.factor('spread', log_scales - np.log(self.typical))}"
+
+    def _quantity(self, value: float) -> str | float:
+        return f"{value} {self._unit}" if self._unit else value
+
+    def factor(self, part: str, logs: Array) -> str:
+        """Adds a lognormal, and gives its name."""
+        name = f"{self._name}_{part}"
+        self.lasting[name] = _lognormal(logs, self._given)
+        self._given[f"log({name})"] = logs
+        return name
+
+    def offset(self, part: str, draws: Array) -> None:
+        terms, centre, std = _regression(draws, self._given)
+        mean = f"{centre:.4f} + {terms}".replace("+ -", "- ")
+        self.lasting[f"{self._name}_{part}"] = {"dist": "normal", "mean": mean, "std": rounded(std)}
+
+    def moving(self, level: float, growth: Growth | None, is_named: bool = False) -> str | float:
+        """The level in the calendar `year`, from that at the middle of the record. Only a rise goes on after it."""
+        name, slope = self._name, f"{self._name}_slope"
+        if growth is None and not is_named:
+            return level
+        self.lasting[f"{name}_level"] = self._quantity(level)
+        if growth is None:
+            return f"{name}_level"
+        centre = np.median(growth.slopes)
+        std = _upper_half((growth.slopes - centre) / self._scales)[1]
+        self.lasting[slope] = {
+            "dist": "normal",
+            "mean": rounded(centre),
+            "std": f"{rounded(std)} * {self.scale}",
+            **({"unit": self._unit} if self._unit else {}),
+        }
+        self._given[f"{slope} / ({self.scale})"] = growth.slopes / self._scales
+        if growth.timing.last_year is not None:
+            self.lasting[f"{name}_last_year"] = growth.timing.last_year
+        return f"{name}_level + {growth.timing.end:.3f} * {slope} + max({slope}, 0) * (year - {name}_last_year)"
 
 
 def _upper_half(draws: Array) -> tuple[float, float]:
@@ -47,11 +119,16 @@ def _upper_half(draws: Array) -> tuple[float, float]:
     return float(centre), float((high - centre) / sc.ndtri(_MATCHED))
 
 
-def _lognormal(logs: Array, given: dict[str, Array]) -> Entry:
-    columns = np.column_stack([np.ones(len(logs)), *given.values()])
-    slopes = np.linalg.lstsq(columns, logs)[0][1:]
-    centre, std = _upper_half(logs - columns[:, 1:] @ slopes)
-    mean = rounded(np.exp(centre + std**2 / 2))
+def _regression(draws: Array, given: dict[str, Array]) -> tuple[str, float, float]:
+    """The terms of the mean in what is given, and the normal law of the rest."""
+    columns = np.column_stack([np.ones(len(draws)), *given.values()])
+    slopes = np.linalg.lstsq(columns, draws)[0][1:]
     terms = " + ".join(f"{slope:.4f} * {term}" for slope, term in zip(slopes, given, strict=True)).replace("+ -", "- ")
+    return terms, *_upper_half(draws - columns[:, 1:] @ slopes)
+
+
+def _lognormal(logs: Array, given: dict[str, Array]) -> Entry:
+    terms, centre, std = _regression(logs, given)
+    mean = rounded(np.exp(centre + std**2 / 2))
     stated = f"{mean} * exp({terms})" if given else mean
     return {"dist": "lognormal", "mean": stated, "cov": rounded(np.sqrt(np.expm1(std**2)))}

@@ -39,6 +39,37 @@ class Goodness:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TrendTest:
+    """Against time, or against the order of the rows. After a trend was fitted, it is of what that trend leaves."""
+
+    p_value: float
+    rises: bool
+    is_of_rate: bool
+    """Whether the number of peaks a year changes more clearly than their size."""
+    is_significant: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trend:
+    slope: float
+    """Of the location, in the unit a year."""
+    interval: Interval
+    year: int | None
+    """Which the figures and `variable` are for. It is None for the last year of a record without dates."""
+    last_year: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Events:
+    rate: float
+    """Of the fitted events, a year."""
+    interval: Interval
+    is_stated: bool
+    """Whether it follows from a future rate, and not from the length of the record."""
+    threshold: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class PlotPoint:
     """A value at its rank. If the fit is right, the value of this rank lies from `low` to `high` 19 times in 20."""
 
@@ -69,6 +100,11 @@ class Distribution:
     goodness: Goodness
     paper: Paper
     plot: tuple[PlotPoint, ...]
+    trend_test: TrendTest | None = None
+
+    @property
+    def _is_contradicted(self) -> bool:
+        return self.goodness.is_poor or bool(self.trend_test and self.trend_test.is_significant)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +113,11 @@ class Annual(Distribution):
 
     variables: dict[str, Entry | str | float]
     years: float
-    """The length of the record that was fitted."""
+    """The length of the record that was fitted; 0 for events of which only the rate is known."""
+    trend: Trend | None = None
+    events: Events | None = None
+    gap_days: float | None = None
+    """A peak has no larger value within so many days."""
 
 
 @dataclass(frozen=True, kw_only=True)

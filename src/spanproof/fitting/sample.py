@@ -8,7 +8,7 @@ from scipy import special as sc
 
 from spanproof.arrays import Array, Numbers
 from spanproof.errors import InputError
-from spanproof.fitting import entries, goodness, posterior, tail
+from spanproof.fitting import entries, goodness, posterior, tail, trend
 from spanproof.fitting.annual import LEAST, Request, shape_warnings
 from spanproof.fitting.estimates import check_sample, figures, rounded
 from spanproof.fitting.result import Distribution, Entry, Paper
@@ -20,7 +20,7 @@ _FEW = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Law:
+class Law:
     """The functions take `best`, or `draws` with a column for each draw."""
 
     best: Array
@@ -36,7 +36,7 @@ class _Law:
     warnings: list[str] = field(default_factory=list)
 
 
-def _normal(values: Array, dist: str, random: np.random.Generator) -> _Law:
+def _normal(values: Array, dist: str, random: np.random.Generator) -> Law:
     is_log, size = dist == "lognormal", len(values)
     data = np.log(values) if is_log else values
     centre, spread = data.mean(), data.std(ddof=1)
@@ -57,10 +57,10 @@ def _normal(values: Array, dist: str, random: np.random.Generator) -> _Law:
 
     draws = np.array([(centres - centre) / spread, np.log(spreads / spread)])
     chances = sc.ndtr((data - centre) / spread)
-    return _Law(best=np.zeros(2), draws=draws, chances=chances, quantile=quantile, moments=moments)
+    return Law(best=np.zeros(2), draws=draws, chances=chances, quantile=quantile, moments=moments)
 
 
-def _extreme(values: Array, dist: str, random: np.random.Generator) -> _Law:
+def _extreme(values: Array, dist: str, random: np.random.Generator) -> Law:
     """Minima are maxima mirrored, and the logarithm of a Weibull or a Fréchet variable is a Gumbel one."""
     sign, is_log = -1 if dist in ("gumbel_min", "weibull") else 1, dist in ("weibull", "frechet")
     data = sign * (np.log(values) if is_log else values)
@@ -88,7 +88,7 @@ def _extreme(values: Array, dist: str, random: np.random.Generator) -> _Law:
     if dist == "frechet" and not np.isfinite(moments(fitted.best)[1]):
         size, power = parameters(fitted.best).values()
         entry = {"dist": "gev", "location": rounded(size), "scale": rounded(size / power), "shape": rounded(1 / power)}
-    return _Law(
+    return Law(
         best=fitted.best,
         draws=fitted.draws,
         chances=np.exp(-passes) if sign > 0 else -np.expm1(-passes),
@@ -101,7 +101,7 @@ def _extreme(values: Array, dist: str, random: np.random.Generator) -> _Law:
     )
 
 
-def _gamma(values: Array, dist: str, random: np.random.Generator) -> _Law:
+def _gamma(values: Array, dist: str, random: np.random.Generator) -> Law:
     """By the logs of the mean and of the shape, which is 1 for an exponential."""
     size, mean, is_free = len(values), values.mean(), dist == "gamma"
     log_shape, log_shapes = np.zeros(1), np.zeros((1, posterior.DRAWS))
@@ -124,7 +124,7 @@ def _gamma(values: Array, dist: str, random: np.random.Generator) -> _Law:
         return np.exp(own[1]) if is_free else 1.0
 
     best = np.array([np.log(mean), *log_shape])[: 1 + is_free]
-    return _Law(
+    return Law(
         best=best,
         draws=np.vstack([log_means, log_shapes])[: 1 + is_free],
         chances=sc.gammainc(shape(best), shape(best) * values / mean),
@@ -140,18 +140,23 @@ FAMILIES = {
     **dict.fromkeys(("gumbel", "gumbel_min", "gev", "weibull", "frechet"), _extreme),
     **dict.fromkeys(("gamma", "exponential"), _gamma),
 }
+_OF_MAXIMA = ("gumbel", "gev", "frechet")
 _POSITIVE = ("lognormal", "weibull", "frechet", "gamma")
+
+
+def law_of(values: Array, dist: str, random: np.random.Generator) -> Law:
+    if (dist in _POSITIVE and values.min() <= 0) or (dist == "exponential" and values.min() < 0):
+        cause = f"a {dist} starts at 0, but the values go down to {values.min():g}. Correct them, or fit a normal."
+        raise InputError(cause, ("dist",))
+    return FAMILIES[dist](values, dist, random)
 
 
 @np.errstate(all="ignore")
 def from_sample(values: Array, request: Request) -> tuple[Distribution, list[str]]:
     dist, size = request.dist, len(values)
     check_sample(values, LEAST["gev"] if dist == "gev" else 3, request.fitted_to)
-    if (dist in _POSITIVE and values.min() <= 0) or (dist == "exponential" and values.min() < 0):
-        cause = f"a {dist} starts at 0, but the values go down to {values.min():g}. Correct them, or fit a normal."
-        raise InputError(cause, ("dist",))
     random = np.random.default_rng(request.seed)
-    law = FAMILIES[dist](values, dist, random)
+    law = law_of(values, dist, random)
     largest = float(1 - law.chances.max() ** size)
     found = goodness.goodness(values, law.chances, largest, law.quantile, law.best, random)
     probabilities = (*PROBABILITIES, *request.probabilities)
@@ -165,6 +170,12 @@ def from_sample(values: Array, request: Request) -> tuple[Distribution, list[str
         warnings.append(
             f"Only {size} values were fitted. The best fit's entry leaves out the uncertainty that the intervals show."
         )
+    test = None
+    if dist in _OF_MAXIMA or (size >= _FEW and not trend.is_sorted(values)):  # samples of a material are often sorted
+        timing = trend.Timing.of_rows(np.arange(size), 1)
+        test = trend.against_time(values, timing, request.seed)
+        remedy = "If they are annual maxima in the order of time, fit the trend with --per-year 1 --trend (trend=True)."
+        warnings += trend.complaints(test, values, timing, request.fitted_to, remedy)
     fitted = Distribution(
         name=request.name,
         unit=request.unit,
@@ -176,5 +187,6 @@ def from_sample(values: Array, request: Request) -> tuple[Distribution, list[str
         goodness=found,
         paper=law.paper,
         plot=goodness.plot(values, lambda p: law.quantile(law.best, p)),
+        trend_test=test,
     )
     return fitted, warnings

@@ -162,6 +162,30 @@ class Gev(Family):
 
 
 @dataclass(frozen=True)
+class Pareto(Family):
+    """Generalised, from 0: P(Y > y) = (1 + shape·y)^(−1/shape)."""
+
+    shape: Numbers
+
+    def from_normal(self, z: Numbers) -> Numbers:
+        exponential = -sc.log_ndtr(-z)
+        return exponential * sc.exprel(self.shape * exponential)
+
+    def _as_exponential(self, y: Numbers) -> Numbers:
+        return Gev(self.shape)._as_gumbel(np.maximum(y, 0.0))
+
+    def tail(self, y: Numbers, upper: bool) -> Numbers:
+        return np.exp(-self._as_exponential(y)) if upper else -np.expm1(-self._as_exponential(y))
+
+    def log_density(self, y: Numbers) -> Numbers:
+        return -(1 + self.shape) * self._as_exponential(y)
+
+    def moments(self) -> tuple[Numbers, Numbers]:
+        mean = np.divide(1, np.maximum(1 - self.shape, 0.0))
+        return mean, mean / np.sqrt(np.maximum(1 - 2 * self.shape, 0.0))
+
+
+@dataclass(frozen=True)
 class Gamma(Family):
     """SciPy's series gives up in the lower tail of a narrow one. Its cube root is normal (Wilson and Hilferty 1931)."""
 

@@ -112,6 +112,19 @@ class GEV(_Located):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
+class GPD(_Located):
+    """Generalised Pareto, of peaks over the threshold `location`. A positive `shape` (ξ) gives a heavy upper tail."""
+
+    shape: Parameter = None
+
+    dist = "gpd"
+    _ways = GEV._ways
+
+    def _family(self, v: Values, cov: Numbers) -> families.Family:
+        return families.Pareto(v["shape"])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class StudentT(_Located):
     """With `dof` degrees of freedom. `std` is the standard deviation, which is larger than `scale`."""
 
@@ -197,7 +210,7 @@ class Beta(Variable):
 FAMILIES: dict[str, type[Variable]] = {
     kind.dist: kind
     for kind in (
-        *(Normal, Lognormal, Gumbel, GumbelMin, Weibull, Frechet, GEV),
+        *(Normal, Lognormal, Gumbel, GumbelMin, Weibull, Frechet, GEV, GPD),
         *(Gamma, Exponential, Beta, Uniform, Triangular, StudentT),
     )
 }

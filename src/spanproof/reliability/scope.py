@@ -28,6 +28,10 @@ __all__ = ["LOAD", "TIME", "Expression", "Scope", "Supplied", "normal_of"]
 TIME, LOAD = symbol("t"), symbol("load")
 _BUILT_IN = {"pi": Term(constant(math.pi)), "t": Term(TIME)}
 _ORIGINAL = "the original"
+_NO_YEAR = (
+    "unknown name 'year'. A case file with [service] has it, unless it defines t. Otherwise define it: as a constant "
+    'like year = 2030, or as a formula like year = "t + 1960".'
+)
 
 
 class Scope(Names):
@@ -201,6 +205,8 @@ class Scope(Names):
                 raise InputError(f"each component has its own {name}. Say which: {first} to {last}.")
             if term := extra.get(name) or self.terms.get(name) or _BUILT_IN.get(name):
                 return term
+            if name == "year":
+                raise InputError(_NO_YEAR)
             if name == "load":
                 raise InputError("unknown name 'load'. A test's load can only be used in [proof_load] replace.")
             raise InputError(

@@ -10,6 +10,7 @@ from spanproof.assessment.tables import KEYS
 from spanproof.errors import InputError, folded, shorten
 from spanproof.files.encodings import is_untold
 from spanproof.files.tables import Table
+from spanproof.formula.units import unit_in_header
 
 LABELS = ("name", "case")
 _NEAR = 0.8
@@ -87,7 +88,7 @@ class Choice:
 def _split(name: str) -> tuple[str, str | None]:
     """A name, and the unit in brackets behind it."""
     found = re.fullmatch(r"(.+?)\s*[\[(]([^\[(]+)[\])]", name.strip())
-    return (found[1], found[2].strip()) if found else (name.strip(), None)
+    return (found[1], unit_in_header(found[2])) if found else (name.strip(), None)
 
 
 def _mapped(table: Table, key: str, stated: str) -> Column:

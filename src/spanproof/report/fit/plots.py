@@ -27,7 +27,7 @@ def _label(text: str, unit: str) -> str:
 
 def probability_plot(fitted: Distribution) -> Figure:
     scale = "Gumbel" if fitted.paper == "gumbel" else fitted.paper
-    label = _label("peaks" if fitted.dist == "peaks" else fitted.fitted_to, fitted.unit)
+    label = _label(fitted.fitted_to.partition(" over ")[0], fitted.unit)
     figure, axes = new_axes(_SIZE, f"Probability of not being exceeded (%), on {scale} paper", label)
     probability, observed, line, low, high = (
         np.array([list(vars(each).values()) for each in fitted.plot]).reshape(-1, 5).T

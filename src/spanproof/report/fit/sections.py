@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from spanproof.fitting.result import Distribution, Material, Maximum
+from spanproof.fitting.result import Annual, Distribution, Material, Maximum
 from spanproof.report.blocks import Block, Heading, Listing, Paragraph
 from spanproof.report.findings import pictures
 from spanproof.report.fit import material, plots, tables, words
@@ -14,6 +14,8 @@ def distribution(fitted: Distribution) -> Iterator[Block]:
         f"The {fitted.fitted_to} against the fit. If the fit is right, each point lies in the band 19 times in 20. "
         "Points above it at the right mean that the fit understates the upper tail."
     )
+    if isinstance(fitted, Annual) and fitted.trend:
+        caption += " The fitted trend is taken out of the points."
     thinned = f" Of {fitted.count} points, {len(fitted.plot)} are drawn, with all the largest."
     yield from pictures([plots.probability_plot(fitted)], caption + thinned * (len(fitted.plot) < fitted.count))
     yield Paragraph(words.method(fitted), is_note=True)

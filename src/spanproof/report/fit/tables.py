@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from spanproof.fitting.result import Annual, Distribution, Gap, Interval, Maximum
-from spanproof.report.fit.words import amount, between, quantile_name
+from spanproof.report.fit.words import amount, between, quantile_name, subject
 from spanproof.report.numbers import percent
 from spanproof.report.tables import Table
 
 
 def _figures(fitted: Distribution) -> list[tuple[str, float | None, Interval, bool]]:
     """Each with its name, its interval and whether it has the unit."""
+
+    trend, events = (fitted.trend, fitted.events) if isinstance(fitted, Annual) else (None, None)
 
     def period(probability: float) -> str:
         is_shown = isinstance(fitted, Annual) and 0.9 <= probability < 1
@@ -22,6 +24,8 @@ def _figures(fitted: Distribution) -> list[tuple[str, float | None, Interval, bo
         *([("cov", fitted.cov, fitted.cov_interval, False)] if fitted.cov is not None else []),
         *((quantile_name(q.probability) + period(q.probability), q.value, q.interval, True) for q in fitted.quantiles),
         *((key.capitalize(), each.value, each.interval, key != "shape") for key, each in fitted.parameters.items()),
+        *([("Slope, a year", trend.slope, trend.interval, True)] if trend else []),
+        *([("Events a year", events.rate, events.interval, False)] if events else []),
     ]
 
 
@@ -35,7 +39,7 @@ def estimates(fitted: Distribution) -> Table:
         ]
         for name, value, ends, sized in _figures(fitted)
     ]
-    title = "The annual maximum" if isinstance(fitted, Annual) else "One value"
+    title = subject(fitted).replace("Annual", "The annual")
     return Table(title, ["", "Best fit", "95 % interval", ""], rows, "lrrl")
 
 

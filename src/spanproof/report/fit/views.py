@@ -50,7 +50,7 @@ def document(result: Fit) -> Document:
     fitted = result.annual or result.sample
     headline, *more = _answer(result)
     blocks: list[Block] = [
-        Verdict("undecided" if fitted and fitted.goodness.is_poor else "none", headline, more),
+        Verdict("undecided" if fitted and fitted._is_contradicted else "none", headline, more),
         *(warned(result.warnings) if result.warnings else []),
         *(sections.distribution(fitted) if fitted else []),
         *(sections.samples(result.material) if result.material else []),

@@ -1,0 +1,188 @@
+"""The values that `fit` is given, from a table's column or an array, with their times and their unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from spanproof import errors
+from spanproof.arrays import Array, floats, is_missing, listed, one_column, unmasked
+from spanproof.errors import InputError, at, shorten
+from spanproof.formula.units import respelt_unit
+
+if TYPE_CHECKING:
+    from spanproof.files.tables import Table
+
+_ZONE = re.compile(r"(?<=\d:\d\d)(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column:
+    values: Array
+    rows: Array
+    """The place of each value, from 0, where missing values count too."""
+    times: Array | None
+    """In whole years, as datetime64[Y], where only those are given."""
+    header: str = ""
+    title: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def from_array(data: Any, time: Any) -> Column:
+    data, time = one_column(data), one_column(time)
+    try:
+        values = floats(data)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("expected a file's path or a list of numbers.", ("data",)) from None
+    if values.ndim != 1:
+        raise InputError("expected one list of numbers. Of a table, give one column.", ("data",))
+    if np.isinf(values).any():
+        raise InputError(
+            "this value is infinite. Correct it, or take it out.", ("data", int(np.isinf(values).argmax()))
+        )
+    times, notes = (None, []) if time is None else _times_beside(data, time)
+    if times is not None and times.shape != values.shape:
+        raise InputError(f"expected a date for each of the {len(values)} values, got {times.size}.", ("time",))
+    is_empty = np.isnan(values) | (False if times is None else np.isnat(times))
+    if is_empty.any():
+        what = "masked or missing" if times is None else "masked or missing, or without a time"
+        notes.append(
+            f"Values left out as {what}: {is_empty.sum()} of {len(values)}, first number {is_empty.argmax() + 1}."
+        )
+    if is_empty.all() and len(values):
+        raise InputError("every value is masked or missing, or has no time.", ("data",))
+    return Column(
+        values=values[~is_empty],
+        rows=np.flatnonzero(~is_empty),
+        times=None if times is None else times[~is_empty],
+        header=name if isinstance(name := getattr(data, "name", ""), str) else "",
+        notes=notes,
+    )
+
+
+def _times_beside(data: Any, time: Any) -> tuple[Array, list[str]]:
+    refusal = InputError("expected a date for each value, like '2024-03-01'.", ("time",))
+    indexes = [getattr(each, "index", None) for each in (data, time)]
+    if all(hasattr(index, "equals") for index in indexes) and not data.index.equals(time.index):
+        raise InputError("its index differs from that of the values. Take both from the same rows.", ("time",))
+    if isinstance(dtype := getattr(time, "dtype", None), np.dtype) and dtype.kind == "M":
+        times = np.asarray(time)
+        times = np.where(np.ma.getmaskarray(time), np.datetime64("NaT"), times) if np.ma.isMA(time) else times
+        return times.astype("datetime64[us]"), []
+    if (cells := listed(time)) is None:
+        raise refusal
+    try:
+        if any(isinstance(cell, int | float | np.number) and not is_missing(cell) for cell in cells):
+            if (years := _as_years(floats(unmasked(cells)))) is None:
+                raise refusal
+            return years, []
+        plain = [_by_the_clock(cell) for cell in cells]
+        times = np.array([moment for moment, _ in plain], "datetime64[us]")
+    except (TypeError, ValueError, OverflowError):
+        raise refusal from None
+    if not any(has_zone for _, has_zone in plain):
+        return times, []
+    from spanproof.files.tables.times import ZONES
+
+    return times, [ZONES]
+
+
+def _by_the_clock(cell: Any) -> tuple[Any, bool]:
+    """A time without its time zone, and whether it had one."""
+    if is_missing(cell):
+        return None, False
+    if isinstance(cell, datetime):
+        return cell.replace(tzinfo=None), cell.tzinfo is not None
+    return _ZONE.sub("", text := str(cell).strip()), bool(_ZONE.search(text))
+
+
+def _as_years(numbers: Array) -> Array | None:
+    """None unless the numbers are calendar years."""
+    known = numbers[~np.isnan(numbers)]
+    if not len(known) or not ((known % 1 == 0) & (known >= 1000) & (known < 3000)).all():
+        return None
+    years = (np.nan_to_num(numbers) - 1970).astype(np.int64).astype("datetime64[Y]")
+    return np.where(np.isnan(numbers), np.datetime64("NaT"), years)
+
+
+def _times_in(table: "Table", name: str) -> Array:
+    numbers = table.numbers(name, strict=False) if len(max(table.text(name), key=len, default="")) < 8 else np.empty(0)
+    years = _as_years(numbers)
+    return table.times(name) if years is None else years
+
+
+def from_table(
+    path: Path, column: str | None, time: object, where: Mapping[str, str | float], spelling: dict[str, Any]
+) -> Column:
+    from spanproof.files.summaries import summary_rows
+    from spanproof.files.tables import read_table
+
+    with at("where"):
+        where = {errors.text(key): value for key, value in errors.table(where).items()}
+    named = [errors.text(word, key) for key, word in (("column", column), ("time", time)) if word is not None]
+    table = read_table(path, columns=[*named, *where], **spelling)
+    if column is None:
+        left = [each for each in table.names if each not in (*named, *where)]
+        if len(left) != 1:
+            raise InputError(f"say which column to fit: {shorten(', '.join(left), 240)}.", ("column",))
+        column = left[0]
+    chosen = np.ones(len(table.lines), bool)
+    for key, wanted in where.items():
+        cells, places = np.unique(np.asarray(table.text(key), str), return_inverse=True)
+        chosen &= np.array([_is_same(cell, str(wanted)) for cell in cells], bool)[places]
+        if not chosen.any():
+            known = shorten(", ".join(cells[:50]), 240)
+            raise InputError(f"no row is left with {shorten(f'{key}={wanted}')}. The column has: {known}.", ("where",))
+    is_asked = chosen.copy()
+    values, times = table.numbers(column), _times_in(table, time) if isinstance(time, str) else None
+    is_empty = chosen & (np.isnan(values) | (False if times is None else np.isnat(times)))
+    notes = list(table.notes)
+    before = table.names[: table.names.index(table.find(column))]  # to its right, "min" may be a remark on a value
+    if (is_summary := chosen & ~is_empty & summary_rows(table, before)).any():
+        lines = ", ".join(map(str, table.lines[is_summary]))
+        notes.append(f"Lines left out, as they are labelled as a total, a mean or the like: {lines}.")
+        chosen &= ~is_summary
+    if len(table.broken):
+        notes.append(
+            f"Lines left out for too few or too many cells: {len(table.broken)}, first line {table.broken[0]}."
+        )
+    if is_empty.any():
+        first = np.asarray(table.lines)[is_empty][0]
+        notes.append(f"Rows left out for an empty cell: {is_empty.sum()}, first on line {first}.")
+    chosen &= ~is_empty
+    if not chosen.any():
+        raise InputError(f"the column '{shorten(column)}' holds no numbers.", source=str(path))
+    title = ", ".join([f"{column} in {path.name}", *(f"{key} = {value}" for key, value in where.items())])
+    return Column(
+        values=values[chosen],
+        rows=np.flatnonzero(chosen[is_asked]),
+        times=None if times is None else times[chosen],
+        header=table.find(column),
+        title=title,
+        notes=notes,
+    )
+
+
+def unit_in(header: str) -> tuple[str, list[str]]:
+    """The last of its brackets that holds a unit, or else a warning about the brackets."""
+    notes = []
+    for label in reversed(re.findall(r"[\[(]([^\[\]()]+)[\])]", header)):
+        try:
+            unit = respelt_unit(label)
+        except InputError as error:
+            notes.append(f"'{shorten(label)}' in the header is not used as a unit: {error.cause} Give one with --unit.")
+        else:
+            return "" if unit in ("-", "1") else unit, []
+    return "", notes[:1]
+
+
+def _is_same(cell: str, wanted: str) -> bool:
+    """As numbers where both are, since a spreadsheet may hold 402 as 402.0."""
+    try:
+        return float(cell.replace(",", ".")) == float(wanted.replace(",", "."))
+    except ValueError:
+        return cell.strip() == wanted.strip()
