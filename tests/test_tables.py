@@ -2,8 +2,8 @@
 
 import gzip
 import io
-import zipfile
 from datetime import datetime, time
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -170,7 +170,7 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_columns(tmp_path):
     assert_clean(table)
     assert table.lines.tolist() == [4, 6, 7]
     assert table.numbers("small").tolist() == [1.234, 1e-12, 3]
-    clocks = [moment.time() for moment in table.times("day", clock="clock").tolist()]
+    clocks = [moment.time() for moment in table.times("day,clock").tolist()]
     assert clocks == [time(1, 2, 3, 450000), time(0, 0), time(12, 0)]
     with pytest.raises(InputError, match="Did you mean 'Data'"):
         read_table(path, sheet="Date")
@@ -212,16 +212,6 @@ def test_day_numbers_follow_the_date_system_of_the_workbook(tmp_path):
     book.save(path := tmp_path / "a.xlsx")
     table = read_table(path)
     assert table.times("day").tolist() == table.times("number").tolist() == DAYS[:1]
-
-
-def test_a_workbook_whose_errors_cannot_be_seen_says_so(tmp_path):
-    cells = ['"float" office:value="2"', '"string" office:string-value="" calcext:value-type="error"']
-    rows = "".join(f"<table:table-row><table:table-cell office:value-type={c}/></table:table-row>" for c in cells)
-    with zipfile.ZipFile(path := tmp_path / "a.ods", "w") as book:
-        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        book.writestr("META-INF/manifest.xml", "<manifest/>")
-        book.writestr("content.xml", f'<table:table table:name="S">{rows}</table:table>')
-    assert "Save it as xlsx" in read_table(path).notes[0]
 
 
 @pytest.mark.parametrize("value", [None, 1])
@@ -287,3 +277,68 @@ def test_parquet_is_read_packed_or_not(saved):
 def test_bad_files_get_a_message(saved, content, message):
     with pytest.raises(InputError, match=message):
         read_table(saved(content), columns=["load"]).numbers("load")
+
+
+@pytest.mark.parametrize("columns", [(), ("load",)])
+@pytest.mark.parametrize(
+    "below",
+    [
+        "10d,8n,12s",
+        "A10,F8.2,A12",
+        "%s,%.2f,%s",
+        "date,float,text",
+        "yyyy-mm-dd,KN,",
+        "---,---:,---",
+        ",kN,\n10d,8n,12s",
+    ],
+)
+def test_a_row_of_formats_under_the_header_is_no_data(saved, below, columns):
+    assert_clean(read_table(saved("# a remark\n" + CLEAN.replace("site\n", f"site\n{below}\n")), columns=columns))
+
+
+def test_peak_flows_in_the_rdb_format_are_read():
+    table = read_table(Path(__file__).parent / "faults/files/rdb-format-row.txt", columns=["peak_va"])
+    assert table.numbers("peak_va").tolist() == [3800, 1510, 6990, 5790, 5210, 9700]
+    assert table.lines[0] == 4
+
+
+@pytest.mark.parametrize("first", ["A1,", "Mill Lane,", "A1,F2", "5n,"])
+def test_a_first_row_without_numbers_is_not_lost_as_a_row_of_formats(saved, first):
+    assert len(read_table(saved(f"name,load\n{first}\nB,2\nC,3\n"), columns=["name"])) == 3
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("ID,L,2013,2012", "A,65,72.3,70"),
+        ("ID,2013", "A,72.3"),
+        ("2010,2015,2020", "65,72.3,70"),
+        ("span,10,20", "3,72.3,70"),
+        ("ID,L,2013,2012", "A,65,72.3,70\nB,new,shut,shut"),
+    ],
+)
+def test_a_header_may_hold_years(saved, header, cells):
+    assert read_table(saved(f"{header}\n{cells}\n{cells}\n")).names == tuple(header.split(","))
+
+
+@pytest.mark.parametrize("text", ["2010,2011,2012\n2011,2012,2013", "A,2010,5\nB,2011,6", "1950,2100,1801\n2300,900,5"])
+def test_data_that_look_like_years_are_not_lost_as_a_header(saved, text):
+    assert len(read_table(saved(f"{text}\n"))) == 2
+
+
+def test_a_title_with_numbers_is_no_header(saved):
+    assert read_table(saved("Station,402\nYear,2020\nday,load\n" + "2020-12-31,1\n" * 20)).names == ("day", "load")
+
+
+def test_one_cell_in_another_spelling_among_many_is_only_an_odd_cell(saved):
+    table = read_table(saved("t;x\n" + "13/01/2020;1.5\n" * 30 + "01/13/2020;1,5\n"))
+    assert np.isnat(table.times("t", strict=False)).tolist() == [False] * 30 + [True]
+    with pytest.raises(InputError, match=r":32: '1,5' in column 'x' is not a number"):
+        table.numbers("x")
+
+
+def test_a_date_may_be_split_over_columns(saved):
+    table = read_table(saved("d,m,y,month,day,year\n31,12,2020,12,31,20\n2,1,2021,1,2,21\n"), columns=["y,m,d"])
+    assert table.times("y,m,d").tolist() == table.times("day,month,year").tolist() == DAYS[:2]
+    with pytest.raises(InputError, match=r":2: '31 12 2020' in column 'd, m, y' is not a date"):
+        table.times("d,m,y")

@@ -16,7 +16,7 @@ from spanproof.cli.running import check_reports, computing, deliver, picked
 
 _READING = (
     *("format", "columns", "dates", "decimal", "sheet", "encoding", "calendar", "keep_duplicates"),
-    *("lanes", "min_length", "max_length"),
+    *("lanes", "min_length", "max_length", "max_rejected"),
 )
 _EFFECT = (
     *("span", "effect", "at", "ends", "influence", "unit", "lane_weights", "block", "dist", "threshold"),
@@ -40,6 +40,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--lane", action="extend", type=names, dest="lanes", metavar="LANE", help=about)
     add("--min-length", type=number, metavar="M", help="leave out shorter vehicles")
     add("--max-length", type=number, metavar="M", help="leave out longer vehicles")
+    about = "the share of faulty records up to which the rest is taken as a fair sample (0.1)"
+    add("--max-rejected", type=number, metavar="SHARE", help=about)
     add_table_options(parser)
 
 
@@ -83,7 +85,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_reports(options, spanproof.Traffic, [*options.files, options.influence])
+    check_reports(options, spanproof.Traffic)
     chosen = picked(options, _EFFECT) | reading_options(options)
     chosen["lane_weights"] = options.lane_weights and dict(options.lane_weights)
     with computing(options.files[0], (*chosen, "files"), _FLAGS):

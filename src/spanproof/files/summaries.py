@@ -1,20 +1,25 @@
 """The totals and means that people put under a table."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
+import polars as pl
 
 from spanproof.arrays import Array
 from spanproof.files.tables import Table
 
 _LAST_ROWS = 12
-_LABEL = re.compile(
-    r"(grand |sub)?totals?|sum|count|mean|average|avg|median|min(imum)?|max(imum)?|variance|cov|"
-    r"(std?|standard)[. ]*(dev(iation)?)?\.?|sd|"
-    r"i alt|gennemsnit|middel(værdi)?|spredning|summe|gesamt|mittel(wert)?|standardabweichung|totaal|gemiddelde?",
-    re.IGNORECASE,
+_LABEL = (
+    r"(?i)^(?:(grand |sub-?)?total[se]?|sum|count|mean|average|avg|median|min(imum)?|max(imum)?|variance|cov|"
+    r"(std?|standard)[. ]*(dev(iation)?)?\.?|sd|σ|∑|"
+    r"i alt|gennemsnit|middel(værdi)?|spredning|summe|gesamt|mittel(wert)?|standardabweichung|totaal|gemiddelde?)"
+    r"(\s+value|\s*\([^(]*\))?[:= ]*$"
 )
+
+
+def is_labelled(table: Table, name: str) -> Array:
+    """Whether each cell of a column is a word like Total."""
+    return pl.Series(table.text(name), dtype=pl.String).str.contains(_LABEL).to_numpy()
 
 
 def summary_rows(table: Table, columns: Iterable[str]) -> Array:
@@ -24,7 +29,14 @@ def summary_rows(table: Table, columns: Iterable[str]) -> Array:
         if f"{name} #2" in table.names:
             continue
         cells = table.text(name)
-        for index, cell in enumerate(cells[start:], start):
-            label = re.sub(r"(?i)\s+value$", "", cell.rstrip(":= "))
-            found[index] |= bool(_LABEL.fullmatch(label)) and cells.count(cell) == 1
+        for index in start + np.flatnonzero(is_labelled(table, name)[start:]):
+            found[index] |= cells.count(cells[index]) == 1
     return found
+
+
+def sum_rows(values: Array) -> Array:
+    """Whether each value is near the end and is the sum of all above it, of which three or more are positive."""
+    values = np.nan_to_num(values)
+    above, counts = np.cumsum(values) - values, np.cumsum(values > 0) - 1
+    is_sum = np.isclose(values, above, rtol=1e-6, atol=0) & (counts >= 3) & (np.minimum.accumulate(values) >= 0)
+    return np.asarray(is_sum & (np.arange(len(values)) >= len(values) - _LAST_ROWS))

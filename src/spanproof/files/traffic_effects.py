@@ -9,16 +9,20 @@ from typing import Any
 
 from spanproof.errors import InputError, at, shorten
 from spanproof.files.traffic_file import Files, given, names_of, opened
+from spanproof.files.verbs import reads_tables
 from spanproof.fitting.estimates import check_labels
 from spanproof.fitting.extremes import check_options
 from spanproof.plain import plain
 from spanproof.structure.influence import Influence
 from spanproof.traffic.analysis import analysed
 from spanproof.traffic.effects import Effect, influence_for
+from spanproof.traffic.lane_weights import LaneWeights
+from spanproof.traffic.omissions import Crossing
 from spanproof.traffic.options import Options
 from spanproof.traffic.result import Source, Traffic
 
 
+@reads_tables
 def traffic_effects(
     files: Files,
     *,
@@ -31,23 +35,24 @@ def traffic_effects(
 
     The further options are those of `spanproof traffic`: ends, at, influence, unit, lane_weights, dist, threshold,
     days_per_year and name; format, columns, dates, decimal, sheet, encoding, calendar, keep_duplicates, lanes,
-    min_length and max_length; and for a model scenario, days and seed.
+    min_length, max_length and max_rejected; and for a model scenario, days and seed.
     """
     names, stated = names_of(files), given({"span": span, "effect": effect, "block": block, **options})
     how = Options.read(stated)
     check_options(how.block, how.dist, how.threshold, how.days_per_year)
     chosen = _effect(how)
     check_labels(how.name, chosen.unit)
+    lanes = LaneWeights(how.lane_weights or {}, chosen.influence)
     shown = {key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in stated.items()}
     with ThreadPoolExecutor(1) as pool:
         hashes = pool.map(_sha256, names)
         try:
-            with opened(names, how, chosen.influence.length) as record:
+            with opened(names, how, Crossing(chosen.influence, lanes)) as record:
                 sources = [
                     Source(name=name, format=record.formats.get(index, "empty"), sha256=digest)
                     for index, (name, digest) in enumerate(zip(names, hashes, strict=True))
                 ]
-                return analysed(record, chosen, how, sources, _as_text_keys(plain(shown)))
+                return analysed(record, chosen, lanes, how, sources, _as_text_keys(plain(shown)))
         finally:
             pool.shutdown(cancel_futures=True)
 

@@ -6,7 +6,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from spanproof.errors import InputError, shorten
+from spanproof.errors import InputError, UntrustedError, shorten
+from spanproof.files.inputs import protect
+from spanproof.files.named import matching
+from spanproof.traffic.account import BAD_LANE
+from spanproof.traffic.cautions import unfair_sample
+from spanproof.traffic.omissions import Crossing
 from spanproof.traffic.options import Reading
 from spanproof.traffic.record import TrafficRecord
 
@@ -18,13 +23,23 @@ def names_of(files: object) -> list[str]:
     listed: list[Any] = list(files) if isinstance(files, list | tuple) else [files]
     if not 0 < len(listed) <= MAX_FILES or not all(isinstance(each, str | os.PathLike) for each in listed):
         raise InputError(f"expected a file's name, or up to {MAX_FILES}; got {shorten(repr(files))}.", ("files",))
-    return [os.fspath(each) for each in listed]
+    names = [name for each in listed for name in matching(Path(), os.fspath(each))]
+    if len(names) > MAX_FILES:
+        raise InputError(f"{len(names)} files match, and the limit is {MAX_FILES}. Join some of them.", ("files",))
+    for name in names:
+        protect(name)
+    return names
 
 
 @contextmanager
 def cleaned(files: Files, **options: Any) -> Iterator[TrafficRecord]:
-    """The options are those of `Reading`."""
+    """A record that a traffic model can be fitted to. The options are those of `Reading`."""
     with opened(names_of(files), Reading.read(given(options))) as record:
+        if unfair := unfair_sample(record):
+            raise UntrustedError(f"no traffic model is fitted: {unfair}")
+        if record.lacks_lanes:
+            remedy = record.hints.get(BAD_LANE, "Correct them in the file.")
+            raise UntrustedError(f"no traffic model is fitted, since many records have no usable lane. {remedy}")
         yield record
 
 
@@ -33,13 +48,12 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def opened(names: Sequence[str], how: Reading, length: float = 0.0) -> Iterator[TrafficRecord]:
-    """`length` is that of the bridge."""
+def opened(names: Sequence[str], how: Reading, crossing: Crossing | None = None) -> Iterator[TrafficRecord]:
     from spanproof.files.simulation_file import is_simulation, read_simulation
     from spanproof.files.wim import read_vehicles
     from spanproof.traffic.simulation import simulate
 
-    record = TrafficRecord(names, how.selection, how.keep_duplicates, how.calendar == "simulated")
+    record, length = TrafficRecord(names, how, crossing), crossing.influence.length if crossing else 0.0
     with closing(record.store):
         if any(map(is_simulation, names)):
             if len(names) > 1:

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from spanproof.errors import InputError, UntrustedError, at
-from spanproof.files.named import TRAFFIC_FILES, traffic_entries
+from spanproof.errors import Critical, InputError, UntrustedError, at
+from spanproof.files.named import TRAFFIC_FILES, located, matching, traffic_entries
 
 
 def expand(document: dict[str, Any], folder: Path) -> tuple[str, list[str]]:
@@ -13,7 +13,7 @@ def expand(document: dict[str, Any], folder: Path) -> tuple[str, list[str]]:
     for name, entry in traffic_entries(document).items():
         from spanproof.files.traffic_effects import traffic_effects
 
-        options = {key: _beside(folder, value) if key in TRAFFIC_FILES else value for key, value in entry.items()}
+        options = {key: _beside(folder, key, value) for key, value in entry.items()}
         description = options.pop("description", None)
         with at("variables", name):
             if options.keys() & {"files", "name"}:
@@ -31,11 +31,16 @@ def expand(document: dict[str, Any], folder: Path) -> tuple[str, list[str]]:
         document["variables"][name] = document["variables"][name] | {"description": description or found.title}
         fingerprints += repr([[source.sha256 for source in found.files], found.annual.variables])
         news = ["It is from simulated traffic."] * found.simulated + list(found.warnings)
-        notes += [f"{name}: {warning}" for warning in news]
+        for warning in news:
+            notes.append(Critical(f"{name}: {warning}") if warning in found.critical_warnings else f"{name}: {warning}")
     return fingerprints, notes
 
 
-def _beside(folder: Path, value: object) -> Any:
-    if isinstance(value, list) and all(isinstance(name, str) for name in value):
-        return [_beside(folder, name) for name in value]
-    return str(folder / value) if isinstance(value, str) and not value.startswith("example:") else value
+def _beside(folder: Path, key: str, value: object) -> Any:
+    """The value of a key, with the files that it names found from `folder`."""
+    names = value if isinstance(value, list) else [value]
+    if key not in TRAFFIC_FILES or not all(isinstance(name, str) for name in names):
+        return value
+    if key == "traffic":
+        return [file for name in names for file in matching(folder, name)]
+    return str(located(folder, value)) if isinstance(value, str) else value

@@ -10,6 +10,9 @@ from spanproof.arrays import Array
 
 MOST_LINES = 10_000
 """Kept for each reason and file."""
+BAD_TIME, BAD_DIRECTION, BAD_LANE = "no such date or time", "unknown direction", "lane not numbered from 1"
+MISSING_HOUR, QUIET_HOUR = "marks an hour with missing data", "marks an hour without trucks"
+TOTALS, DUPLICATE = "a row of totals", "a duplicate"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +23,19 @@ class Lines:
     file: str
     count: int
     lines: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Omitted:
+    """Of the records that are rejected for one reason: the one that would have done most alone, or the heaviest."""
+
+    reason: str
+    file: str
+    line: int
+    weight_t: float
+    """The sum of its readable axle loads, or its stated gross weight if that is more."""
+    effect: float | None
+    """Of its readable axles, with nothing else on the bridge."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +58,7 @@ class Records:
     resolution_s: float
     gaps: tuple[Gap, ...]
     heaviest_t: float
+    omitted: tuple[Omitted, ...] = ()
 
 
 class Tally:
@@ -52,6 +69,12 @@ class Tally:
     @property
     def total(self) -> int:
         return self._counts.total()
+
+    def by_reason(self) -> Counter[str]:
+        found: Counter[str] = Counter()
+        for (reason, _), count in self._counts.items():
+            found[reason] += count
+        return found
 
     def add(self, reason: str, sources: Array, lines: Array) -> None:
         for source in np.unique(sources).tolist():

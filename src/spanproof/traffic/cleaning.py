@@ -7,11 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from spanproof.arrays import Array
-from spanproof.traffic.vehicles import GRAVITY, SECOND, Vehicles
+from spanproof.traffic.account import BAD_DIRECTION
+from spanproof.traffic.vehicles import DAY, GRAVITY, NO_DIRECTION, NO_LANE, NO_TIME, SECOND, Vehicles
 
 HEAVIEST_AXLE, HEAVY_AXLE, HEAVY = 40 * GRAVITY, 20 * GRAVITY, 80 * GRAVITY
 SPACINGS, SPEEDS = (0.3, 40.0), (0.5, 70.0)
 USUAL_SPEED = 80 / 3.6
+LARGE_SHARE = 0.1
+"""Of the records. If more are rejected, the rest are not taken for a fair sample of the traffic."""
 DIRECTIONS = ("forward", "back")
 Lane = tuple[int | None, int | None]
 """A direction and a lane; None for any."""
@@ -29,6 +32,8 @@ class Selection:
             yield "in a lane not asked for", ~np.any([_in_lane(vehicles, lane) for lane in self.lanes], axis=0)
 
     def other_lengths(self, vehicles: Vehicles) -> Verdicts:
+        if self.min_length is None and self.max_length is None:
+            return
         length = np.fmax(vehicles.length, vehicles.wheelbase)
         if self.min_length is not None:
             yield f"shorter than the {self.min_length:g} m asked for", length < self.min_length
@@ -37,9 +42,10 @@ class Selection:
 
 
 def _in_lane(vehicles: Vehicles, lane: Lane) -> Array:
+    """A vehicle whose lane or direction is unknown may be in any."""
     found = np.ones(len(vehicles), bool)
-    for column, wanted in zip((vehicles.direction, vehicles.lane), lane, strict=True):
-        found &= wanted is None or column == wanted
+    for column, wanted, unknown in zip((vehicles.direction, vehicles.lane), lane, (NO_DIRECTION, NO_LANE), strict=True):
+        found &= wanted is None or (column == wanted) | (column == unknown)
     return found
 
 
@@ -60,6 +66,21 @@ def impossible(vehicles: Vehicles) -> Verdicts:
     yield f"an axle spacing is not from {SPACINGS[0]:g} to {SPACINGS[1]:g} m", _with_axle(vehicles, is_odd)
     is_apart = (vehicles.gross > 0) & (np.abs(weight - vehicles.gross) > 0.1 * vehicles.gross + vehicles.axles)
     yield "the axle loads differ from the gross weight by over 10 %", is_apart
+    yield BAD_DIRECTION, vehicles.direction == NO_DIRECTION
+
+
+def times_between_neighbours(time: Array) -> Array:
+    """Times as a file has them. If it is in order, an unknown one lies between those before and after it."""
+    known, lacking = np.flatnonzero(time != NO_TIME), np.flatnonzero(time == NO_TIME)
+    if len(known) < 2 or (np.diff(time[known]) < -60 * SECOND).mean() > 0.01:
+        return time
+    lacking = lacking[(lacking > known[0]) & (lacking < known[-1])]
+    following = np.searchsorted(known, lacking)
+    before, after = known[following - 1], known[following]
+    apart, placed = time[after] - time[before], time.copy()
+    between = time[before] + (apart * ((lacking - before) / (after - before))).astype(np.int64)
+    placed[lacking] = np.where(abs(apart) <= DAY, between, NO_TIME)
+    return placed
 
 
 def lacks_speed(vehicles: Vehicles) -> Array:

@@ -1,7 +1,7 @@
 """Which hours a record covers, and where it has gaps."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,41 +13,76 @@ from spanproof.traffic.vehicles import HOUR
 _LEAST_GAP, _HEADWAYS = 3, 30
 """A silence is a gap if it lasts this many whole hours, and this many times the mean time between vehicles in
 the hours that have any."""
+_WORKING_HOURS = slice(7, 18)
+
+
+@dataclass(frozen=True)
+class Hours:
+    """Counted from 1970."""
+
+    vehicles: Counter[int] = field(default_factory=Counter)
+    quiet: set[int] = field(default_factory=set)
+    """Those that the record marks as complete, although they have no trucks."""
+    missing: set[int] = field(default_factory=set)
+    """Those that it marks as missing, in any lane that is asked for."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Coverage:
     days: Array
-    """Those with traffic."""
+    """Those with traffic, or with a mark."""
     shares: Array
     """Of each that the record covers."""
     gaps: tuple[Gap, ...]
+    marked_missing: tuple[int, ...] = ()
+    """The hours of the day that are marked as missing on most days."""
+    never_seen: tuple[int, ...] = ()
+    """The working hours of the day in which a long and busy record has neither a vehicle nor a mark."""
 
     @property
     def hours(self) -> float:
         return float(24 * self.shares.sum())
 
 
-def coverage(per_hour: Counter[int], is_simulated_calendar: bool, is_whole: bool) -> Coverage:
+def coverage(seen: Hours, is_simulated_calendar: bool, is_whole: bool) -> Coverage:
     """A record that `is_whole` has no gaps, however quiet its road."""
-    hours = np.array(sorted(per_hour))
+    hours = np.array(sorted({*seen.vehicles, *seen.quiet, *seen.missing}))
     days, day_of = np.unique(hours // 24, return_inverse=True)
     dates = days.astype("datetime64[D]")
     if is_whole:
         return Coverage(days=dates, shares=np.ones(len(days)), gaps=())
     running = Calendar(is_simulated_calendar).number(dates, "day")[day_of] * 24 + hours % 24
-    silences = np.diff(running) - 1
-    headway = len(hours) / per_hour.total()
+    silences, is_missing = np.diff(running) - 1, np.isin(hours, list(seen.missing))
+    headway = len(seen.vehicles) / seen.vehicles.total()
     is_gap = silences >= max(_LEAST_GAP, min(_HEADWAYS * headway, 24))
-    lost = np.zeros(len(days))
+    is_gap |= (silences > 0) & (is_missing[:-1] | is_missing[1:])
+    lost = np.bincount(day_of, is_missing, len(days)).astype(float)
     before, after = np.flatnonzero(is_gap), np.flatnonzero(is_gap) + 1
     np.add.at(lost, day_of[before], np.minimum(silences[is_gap], 23 - hours[before] % 24))
     np.add.at(lost, day_of[after], hours[after] % 24 * (day_of[after] != day_of[before]))
     for day, silence in ((0, hours[0] % 24), (-1, 23 - hours[-1] % 24)):
-        lost[day] += silence * (silence >= _HEADWAYS / 3 * headway)
-    gaps = zip(hours[before].tolist(), silences[is_gap].tolist(), strict=True)
+        lost[day] += silence * (silence >= _HEADWAYS / 3 * headway or is_missing[day])
+    parts = [(running[row] + 1, hours[row] + 1, silences[row]) for row in before]
+    parts += [(running[row], hours[row], 1) for row in np.flatnonzero(is_missing)]
+    by_clock = np.bincount(hours % 24, minlength=24)
+    is_telling = len(days) >= 7 and seen.vehicles.total() >= 200
     return Coverage(
         days=dates,
         shares=1 - lost / 24,
-        gaps=tuple(Gap(start=moment((hour + 1) * HOUR)[:16], hours=length) for hour, length in gaps),
+        gaps=_joined(sorted(parts)),
+        marked_missing=tuple(np.flatnonzero(np.bincount(hours % 24, is_missing, 24) > len(days) / 2).tolist()),
+        never_seen=tuple(hour for hour in range(24)[_WORKING_HOURS] if is_telling and not by_clock[hour]),
     )
+
+
+def _joined(parts: list[tuple[int, int, int]]) -> tuple[Gap, ...]:
+    """Each part has its start in the running calendar and in the real one, and its length. Those that touch are one."""
+    gaps: list[list[int]] = []
+    end = None
+    for running, hour, length in parts:
+        if running == end:
+            gaps[-1][1] += length
+        else:
+            gaps.append([hour, length])
+        end = running + length
+    return tuple(Gap(start=moment(hour * HOUR)[:16], hours=int(length)) for hour, length in gaps)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from spanproof import errors
 from spanproof.errors import InputError, at, shorten
 from spanproof.schema import Flag, Record, Table, Text, checked, listed, one_of, within
-from spanproof.traffic.cleaning import DIRECTIONS, Lane, Selection
+from spanproof.traffic.cleaning import DIRECTIONS, LARGE_SHARE, Lane, Selection
 from spanproof.traffic.effects import MOST_SPANS
 
 _LANE = re.compile(r"(?:(forward|back)(?::|$))?([1-9]\d?)?")
@@ -50,6 +50,7 @@ class Reading(Record):
     lanes: Annotated[tuple[Annotated[Any, checked(lane)], ...], checked(_several)] = ()
     min_length: Length | None = None
     max_length: Length | None = None
+    max_rejected: Annotated[float, within(0, 1)] = LARGE_SHARE
     scenario: Text | None = None
     days: Whole | None = None
     seed: Whole = 0

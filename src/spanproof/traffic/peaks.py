@@ -1,6 +1,5 @@
 """A whole record's largest load effect in each hour, and the vehicles behind each day's."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from spanproof.structure.influence import Influence
 from spanproof.traffic.account import moment
 from spanproof.traffic.cleaning import DIRECTIONS
 from spanproof.traffic.crossing import hourly_peaks, on_bridge
+from spanproof.traffic.lane_weights import LaneWeights
 from spanproof.traffic.record import TrafficRecord
 from spanproof.traffic.vehicles import DAY, GRAVITY, HOUR, SECOND, Vehicles
 
@@ -26,6 +26,7 @@ class Governing:
     line: int
     direction: str
     lane: int
+    """0 if it is unknown."""
     weight_t: float
     axles: int
     x: float
@@ -40,7 +41,7 @@ class Hourly:
     """For the largest value of each day, by its place: the moment, and the vehicles that do most."""
 
 
-def hourly(record: TrafficRecord, influence: Influence, weights_of: Callable[[Vehicles], Array]) -> Hourly:
+def hourly(record: TrafficRecord, influence: Influence, lanes: LaneWeights) -> Hourly:
     times, values, governing, count = list[Array](), list[Array](), {}, 0
     carried: Vehicles | None = None
     days = np.array(record.store.days)
@@ -52,7 +53,7 @@ def hourly(record: TrafficRecord, influence: Influence, weights_of: Callable[[Ve
         leaves = vehicles.time + np.ceil(stay).astype(np.int64)
         _require_room(record, vehicles, leaves, influence.length)
         goes_on = end // DAY in days
-        weights = weights_of(vehicles)
+        weights = lanes.of(vehicles)
         last = end if goes_on else max(end, (leaves.max() // HOUR + 1) * HOUR)
         peaks = hourly_peaks(vehicles, weights, influence, int(start), int(last))
         carried = vehicles.take(np.flatnonzero(leaves >= end))
@@ -86,8 +87,9 @@ def _require_room(record: TrafficRecord, vehicles: Vehicles, leaves: Array, leng
 
 def _one_by_one(vehicles: Vehicles, resolution: float, length: float) -> Vehicles:
     """Those that share a time are spread over its step, and hurried so that each has the bridge to itself."""
-    _, first, group, counts = np.unique(vehicles.time, return_index=True, return_inverse=True, return_counts=True)
-    room = np.minimum(resolution * SECOND, DAY - vehicles.time % DAY) / counts[group]
+    times, first, group, counts = np.unique(vehicles.time, return_index=True, return_inverse=True, return_counts=True)
+    until_next = np.diff(times, append=times[-1] + DAY)
+    room = (np.minimum(np.minimum(resolution * SECOND, DAY - times % DAY), until_next) / counts)[group]
     time = vehicles.time + ((np.arange(len(vehicles)) - first[group]) * room).astype(np.int64)
     return replace(vehicles, time=time, speed=2 * (length + vehicles.wheelbase) / room * SECOND)
 

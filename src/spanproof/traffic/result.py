@@ -50,6 +50,8 @@ class Traffic:
     options: dict[str, Any]
     """Those that were given."""
     warnings: tuple[str, ...]
+    critical_warnings: tuple[str, ...] = ()
+    """Those of the warnings by which the result may be too low."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `spanproof traffic --json` prints."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,8 @@ GRAVITY = 9.81
 SECOND = 1_000_000
 HOUR, DAY = 3600 * SECOND, 86_400 * SECOND
 BY_AXLE = ("load", "behind")
+NO_TIME, NO_DIRECTION, NO_LANE = np.iinfo(np.int64).min, -1, 0
+"""What stands for a field that cannot be read. Cleaning leaves only NO_LANE among the vehicles that are used."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -74,13 +76,16 @@ class Vehicles:
 
     @property
     def columns(self) -> dict[str, Array]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: getattr(self, name) for name in _COLUMNS}
 
     @staticmethod
     def joined(parts: Sequence[Vehicles]) -> Vehicles:
         if len(parts) == 1:
             return parts[0]
         return Vehicles(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in parts[0].columns})
+
+
+_COLUMNS = tuple(each.name for each in fields(Vehicles))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -90,7 +95,31 @@ class Batch:
     vehicles: Vehicles
     unreadable: dict[str, Array]
     """By reason, in a few words: the lines."""
+    remains: dict[str, Vehicles] = field(default_factory=dict)
+    """By the same reasons: what could be read of those records."""
+    hints: dict[str, str] = field(default_factory=dict)
+    """For a fault in the `vehicles`: an example from the file, and the remedy."""
     format: str
     resolution: float
     """Of the times as the format stores them, in seconds."""
     notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def joined(parts: Sequence[Batch]) -> Batch:
+        if len(parts) == 1:
+            return parts[0]
+        return Batch(
+            vehicles=Vehicles.joined([part.vehicles for part in parts]),
+            unreadable={
+                why: np.concatenate([part.unreadable[why] for part in parts if why in part.unreadable])
+                for why in dict.fromkeys(why for part in parts for why in part.unreadable)
+            },
+            remains={
+                why: Vehicles.joined([part.remains[why] for part in parts if why in part.remains])
+                for why in dict.fromkeys(why for part in parts for why in part.remains)
+            },
+            hints={why: hint for part in reversed(parts) for why, hint in part.hints.items()},
+            format=parts[0].format,
+            resolution=min(part.resolution for part in parts),
+            notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        )

@@ -52,6 +52,7 @@ def read_table(
         cells=pl.concat(part.cells for part in parts),
         lines=np.concatenate([part.lines for part in parts]),
         broken=np.concatenate([part.broken for part in parts]),
+        misfits=None,
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
     )
     return _table(whole, replace(origin, again=lambda: iter(())), columns)
@@ -84,7 +85,7 @@ def is_stored(path: Path) -> bool:
 def _table(rows: Rows, origin: Origin, columns: Sequence[str]) -> Table:
     table = Table(rows, origin)
     for name in columns:
-        table.find(name)
+        table.find_each(name)
     return table
 
 

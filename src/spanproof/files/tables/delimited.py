@@ -36,6 +36,8 @@ _NONE = "\x1f"
 class _Layout:
     separator: str
     names: list[str]
+    header: list[str]
+    """Its cells as they stand, or none. Files that were joined repeat them."""
     skip: int
     fewest: int
     """Cells in a whole row: fewer than the names if the file leaves out empty cells at the end of its lines."""
@@ -44,7 +46,7 @@ class _Layout:
 
 
 def read_delimited(path: Path, columns: Sequence[str], encoding: str | None) -> Iterator[Rows]:
-    parts: Iterator[str] = (block.decode() for block in blocks(path, encoding))
+    parts = _with_last_line(block.decode() for block in blocks(path, encoding))
     first = list(itertools.islice(parts, 2))
     layout = _layout("".join(part[: 2**20] for part in first).split("\n")[:HEAD], columns, path)
     parts = itertools.chain(first, parts)
@@ -59,6 +61,17 @@ def read_delimited(path: Path, columns: Sequence[str], encoding: str | None) -> 
     yield from _rows(itertools.chain([text], parts), layout, path)
 
 
+def _with_last_line(parts: Iterator[str]) -> Iterator[str]:
+    """A last line without a line end joins the part before it, so that it is judged among the other rows."""
+    held = next(parts, "")
+    for text in parts:
+        if "\n" in text:
+            yield held
+            held = ""
+        held += text
+    yield held
+
+
 def _split(line: str, separator: str) -> list[str]:
     try:
         return next(
@@ -71,7 +84,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _separator(lines: list[str], columns: Sequence[str]) -> str:
     """The one that cuts most lines alike, and a header of words into as many cells."""
     scores = {}
-    for separator in "\t;|, ":
+    for separator in (each for each in "\t;|, " if any(each in line for line in lines)):
         rows = [_split(line, separator) for line in lines if line.strip()]
         if not any(map(filled, rows)):
             continue
@@ -123,7 +136,8 @@ def _layout(lines: list[str], columns: Sequence[str], path: Path) -> _Layout:
         notes += ("Many lines have fewer cells than the header; their last cells are taken as empty.",)
     usual = min(Counter(map(len, body)).most_common(1)[0][0], len(top)) if body else len(top)
     names = names_of(top if header else [""] * len(top))
-    return _Layout(separator, names, skip, min(2, len(top)) if ragged else len(top), usual, notes)
+    repeated = [cell.strip() for cell in rows[start][: len(top)]] if header and not any(map(is_value, top[:1])) else []
+    return _Layout(separator, names, repeated, skip, min(2, len(top)) if ragged else len(top), usual, notes)
 
 
 def _rows(parts: Iterator[str], layout: _Layout, path: Path) -> Iterator[Rows]:
@@ -192,7 +206,10 @@ def _whole(cells: pl.Series, lines: Array, ended: bool, layout: _Layout) -> Rows
         pl.col("all").list.get(place, null_on_oob=True).str.strip_chars().fill_null("").alias(name)
         for place, name in enumerate(layout.names)
     )
-    used = frame.select(pl.any_horizontal(pl.all() != "")).to_series().to_numpy()
+    is_used = pl.any_horizontal(pl.all() != "")
+    if layout.header:
+        is_used &= pl.any_horizontal(pl.nth(place) != cell for place, cell in enumerate(layout.header))
+    used = frame.select(is_used).to_series().to_numpy()
     broken = used & (counts < layout.fewest)
     if (counts > width).any():
         broken |= (cells.list.slice(width).list.join("").str.strip_chars() != "").to_numpy()
@@ -202,6 +219,13 @@ def _whole(cells: pl.Series, lines: Array, ended: bool, layout: _Layout) -> Rows
         if not broken[-1]:
             notes += (f"Line {lines[-1]} has no line end. If the file was cut short, its last cell may be too.",)
     keep = used & ~broken
+    misfits = Rows(cells=frame.filter(broken), lines=lines[broken], is_trimmed=True) if broken.any() else None
     return Rows(
-        cells=frame.filter(keep), lines=lines[keep], broken=lines[broken], notes=notes, separator=layout.separator
+        cells=frame if keep.all() else frame.filter(keep),
+        lines=lines[keep],
+        broken=lines[broken],
+        misfits=misfits,
+        notes=notes,
+        is_trimmed=True,
+        separator=layout.separator,
     )

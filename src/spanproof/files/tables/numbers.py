@@ -2,6 +2,13 @@
 
 import polars as pl
 
+_DOUBTFUL = r"[^0-9.-]|^-?[1-9][0-9]{0,2}(\.[0-9]{3})+$|[0-9]{300}"
+
+
+def plain_numbers(text: pl.Series) -> pl.Series | None:
+    """The quick reading of a column with only digits, points and signs, if no point could part thousands."""
+    return None if text.str.contains(_DOUBTFUL).any() else text.cast(pl.Float64, strict=False)
+
 
 def parse_numbers(text: pl.Series, decimal: str) -> pl.Series:
     """Null where the text is no finite number with this decimal mark."""

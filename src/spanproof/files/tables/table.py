@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -13,12 +14,15 @@ import polars as pl
 
 from spanproof.arrays import Array
 from spanproof.errors import InputError, shorten, suggest
-from spanproof.files.tables.numbers import number_readings, parse_numbers
+from spanproof.files.tables import clocks
+from spanproof.files.tables.numbers import number_readings, parse_numbers, plain_numbers
 from spanproof.files.tables.rows import MISSING, Rows, bare, key
-from spanproof.files.tables.times import ZONES, time_readings
+from spanproof.files.tables.times import CENTURY, ZONES, time_readings
 
 Readings = dict[str, pl.Series]
 """The values of a column under each of two spellings."""
+_VOTERS = 100_000
+"""Rows that settle how a time of day is spelt."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Table:
         """The lines that are no whole row."""
         self.notes: tuple[str, ...] = rows.notes
         """What was assumed. Reading a column of times can add to them."""
+        self.time_step = 1
+        """In microseconds: the finest step that the spelling of the times last read can show."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -61,6 +67,20 @@ class Table:
             if not all(own.isascii() for own in (name, *self.names)):
                 cause += " If letters look wrong, name the file's encoding with --encoding."
         raise InputError(cause, source=str(self._origin.path))
+
+    def find_each(self, names: str) -> list[str]:
+        """One name, or several with commas between. A spelling in brackets, as in "time [hhmm]", may follow each."""
+        return [name for name, _ in self._spelt(names)]
+
+    @property
+    def misfits(self) -> Table | None:
+        """The broken lines, with their cells as these fall under the header. They settle nothing for the file."""
+        if self._rows.misfits is None:
+            return None
+        marks = {mark for (option, _), mark in self._origin.settled.items() if option == "--decimal"}
+        decimal = self._origin.decimal or min(marks, default=".")
+        origin = replace(self._origin, decimal=decimal, dates="day-first", settled=dict(self._origin.settled))
+        return Table(self._rows.misfits, origin)
 
     def text(self, name: str) -> list[str]:
         return self._text(self.find(name)).to_list()
@@ -86,7 +106,7 @@ class Table:
         values = read.to_numpy(writable=True)
         values[np.isinf(values)] = np.nan
         if strict:
-            self._refuse(name, np.isnan(values), "a number")
+            self._refuse([name], np.isnan(values), "a number")
         return values
 
     def lists(self, name: str) -> tuple[Array, Array]:
@@ -95,6 +115,11 @@ class Table:
         if isinstance(column.dtype, pl.List | pl.Array) and column.dtype.inner.is_numeric():
             items = column.cast(pl.List(pl.Float64))
             values = _flat(items)
+        elif plain_numbers(self._text(name)) is not None:
+            single = self.numbers(name, strict=False)
+            is_filled = np.isfinite(single)
+            is_filled = is_filled if is_filled.all() else ~self.missing(name)
+            return is_filled.astype(np.int64), single[is_filled]
         else:
             items = self._items(name)
             exact = self._rows.exact
@@ -103,26 +128,102 @@ class Table:
             values = self._numbers(name, lambda table: _flat(table._items(name)), _flat(items))
         return items.list.len().fill_null(0).to_numpy().astype(np.int64), values.to_numpy(writable=True)
 
-    def times(self, name: str, strict: bool = True, clock: str | None = None) -> Array:
-        """As datetime64[us], NaT where missing. `clock` names a column with the time of day, if that stands apart."""
-        column = self._rows.cells[name := self.find(name)]
-        if clock is None and isinstance(column.dtype, pl.Datetime):
+    def times(self, names: str | Sequence[str], strict: bool = True) -> Array:
+        """As datetime64[us], NaT where missing. A time may be split over columns, from the year down to the second."""
+        columns = [each for name in ([names] if isinstance(names, str) else names) for each in self._spelt(name)]
+        first, is_split = columns[0][0], len(columns) > 2 and clocks.holds_a_part(self._text(columns[0][0]))
+        if is_split:
+            headers = [name for name, _ in columns[:3]]
+            days = clocks.joined_dates(headers, [self._text(name) for name in headers])
+            values = np.nan_to_num(days, nan=np.iinfo(np.int64).min).astype(np.int64)
+            if not any((clocks.bare_numbers(self._text(name)) > 999).any() for name in headers):
+                self._note(CENTURY)
+        else:
+            values = self._stamps(first)
+        if rest := columns[3 if is_split else 1 :]:
+            clock, own = self._clock(rest), values % clocks.DAY
+            # A date that has a time of day itself must agree with the clock beside it.
+            is_read = (values != np.iinfo(np.int64).min) & (abs(clock - own) < np.where(own, clocks.UNITS["h"], np.inf))
+            values = np.where(is_read, values - own + np.nan_to_num(clock).astype(np.int64), np.iinfo(np.int64).min)
+        times = values.view("datetime64[us]")
+        if strict:
+            self._refuse([name for name, _ in columns], np.isnat(times), "a date such as 2020-12-31 23:59:59")
+        return times
+
+    def _note(self, *notes: str) -> None:
+        self.notes = tuple(dict.fromkeys([*self.notes, *notes]))
+
+    def _spelt(self, names: str) -> list[tuple[str, str | None]]:
+        """The columns, each with the spelling that is stated for it here or in its header."""
+        is_one = any(key(names) in (key(own), bare(own)) for own in self.names)
+        found = []
+        for part in [names] if is_one else names.split(","):
+            spelling = clocks.stated_spelling(part)
+            is_added = spelling and key(part) not in map(key, self.names)
+            name = self.find(part[: max(part.rfind("["), part.rfind("("))] if is_added else part)
+            found.append((name, spelling or clocks.stated_spelling(name)))
+        return found
+
+    def _stamps(self, name: str) -> Array:
+        column = self._rows.cells[name]
+        if isinstance(column.dtype, pl.Datetime):
             notes = [ZONES] * bool(column.dtype.time_zone)
             read = column.dt.replace_time_zone(None).dt.epoch("us")
         else:
-            readings, notes = time_readings(self._stamps(name, clock), self._rows.from_1904)
+            readings, notes = time_readings(self._text(name), self._rows.from_1904)
             order = self._origin.dates or self._settle(
-                "--dates", name, readings, lambda table: time_readings(table._stamps(name, clock))[0]
+                "--dates", name, readings, lambda table: time_readings(table._text(name))[0]
             )
             read = readings[order]
-        self.notes = tuple(dict.fromkeys([*self.notes, *notes]))
-        values = read.fill_null(np.iinfo(np.int64).min).to_numpy(writable=True).view("datetime64[us]")
-        if strict:
-            self._refuse(name, np.isnat(values), "a date such as 2020-12-31 23:59:59")
-        return values
+        self._note(*notes)
+        return read.fill_null(np.iinfo(np.int64).min).to_numpy(writable=True)
+
+    def _clock(self, columns: Sequence[tuple[str, str | None]]) -> Array:
+        """Microseconds since midnight, or NaN. Each further column adds the next finer unit, or that of its name."""
+        (name, spelling), *finer = columns
+        text, units = self._text(name), list(clocks.UNITS)
+        time, step = clocks.written_clocks(text), clocks.SECOND
+        if np.isfinite(clocks.bare_numbers(text)).sum() > np.isfinite(time).sum():
+            spelling = spelling or self._clock_spelling(name)
+            time, step = np.fmax(time, clocks.counted_clocks(text, spelling)), clocks.STEPS.get(spelling, step)
+            step = clocks.UNITS["h"] if spelling == "h" and (finer or not np.nansum(time % clocks.UNITS["h"])) else step
+        elif text.str.contains(r"^[0-9]{1,2}:[0-9]{2}$").sum() > 0.98 * np.isfinite(time).sum():
+            step = clocks.UNITS["min"]
+        for name, spelling in finer:
+            next_finer = next((unit for unit in units if clocks.UNITS[unit] < step), "ms")
+            unit = spelling if spelling in units else clocks.UNIT_OF_PART.get(clocks.part_named(name) or "", next_finer)
+            count, step = clocks.bare_numbers(self._text(name)), clocks.UNITS[unit]
+            time = time + np.where(count <= (1000 if unit == "ms" else 60), np.rint(count * step), np.nan)
+        self.time_step = step if step > clocks.SECOND and not np.nansum(time % step) else 1
+        return time
+
+    def _clock_spelling(self, name: str) -> str:
+        """By the bare numbers of the whole column, since 502 alone could be 05:02 or 00:05:02."""
+        if ("clock", name) not in self._origin.settled:
+            counts, rows = Counter[str](), 0
+            for table in itertools.chain([self], (Table(each, self._origin) for each in self._origin.again())):
+                counts, rows = counts + clocks.votes(table._text(name)), rows + len(table)
+                if rows > _VOTERS:
+                    break
+            if (spelling := clocks.elected(counts)) is None:
+                raise InputError(
+                    f"the times in column '{shorten(name)}' can be read in two ways. Name the column as "
+                    f"'{shorten(name)} [h]' if 8.25 is 08:15, or as '{shorten(name)} [hh.mm]' if it is 08:25.",
+                    source=str(self._origin.path),
+                )
+            self._origin.settled["clock", name] = spelling
+        spelling = self._origin.settled["clock", name]
+        if clocks.part_named(name) != spelling:
+            self._note(
+                f"The numbers in column '{shorten(name)}' are read as {clocks.USUAL[spelling]}. If they are not, add "
+                "[hhmmss], [hhmm], [h], [min] or [s] to the column's name."
+            )
+        return spelling
 
     def _text(self, name: str) -> pl.Series:
         column = self._rows.cells[name]
+        if self._rows.is_trimmed:
+            return column
         if isinstance(column.dtype, pl.Datetime):
             column = column.dt.replace_time_zone(None)
         elif column.dtype == pl.Time:
@@ -146,18 +247,16 @@ class Table:
             text = text.str.replace_all(",", " ").zip_with(parted | (self._origin.decimal == "."), text)
         return text.str.replace_all(r",\s", " ").str.extract_all(r"[^\s;|/]+")
 
-    def _stamps(self, name: str, clock: str | None) -> pl.Series:
-        if clock is None:
-            return self._text(name)
-        day = self._text(name).str.replace(r"[ T]00:00(:00(\.0+)?)?$", "")
-        time = self._text(self.find(clock)).str.replace(r"^(1899-12-3[01]|1904-01-01) ", "")
-        return (day + " " + time).set(~time.str.contains(r":|\..*\.|^\d{6}$|[mM]$"), "")
-
     def _numbers(self, name: str, cells: Callable[[Table], pl.Series], text: pl.Series | None = None) -> pl.Series:
         text = cells(self) if text is None else text
         if self._origin.decimal:
             return parse_numbers(text, self._origin.decimal)
-        if self._origin.settled.get(("--decimal", name)) == "." and not text.str.contains(",", literal=True).any():
+        settled = self._origin.settled.get(("--decimal", name))
+        if settled != "," and (values := plain_numbers(text)) is not None:
+            if not settled and text.str.contains(r"[0-9]\.[0-9]").any():
+                self._origin.settled["--decimal", name] = "."
+            return values
+        if settled == "." and not text.str.contains(",", literal=True).any():
             return parse_numbers(text, ".")
         readings = number_readings(text)
         return readings[self._settle("--decimal", name, readings, lambda table: number_readings(cells(table)))]
@@ -165,6 +264,8 @@ class Table:
     def _settle(self, option: str, name: str, readings: Readings, read: Callable[[Table], Readings]) -> str:
         """The spelling of a column, by the first cells in the whole file that only one spelling can read."""
         (one, first), (other, second) = readings.items()
+        if first is second:
+            return one
         settled, shown = self._origin.settled, _shown(readings)
         differ = (first != second).fill_null(False)
         known = {settled[option, name]} if (option, name) in settled else set()
@@ -200,15 +301,19 @@ class Table:
         remedy = f"Settle it with `{option} {one}` or `{option} {other}`."
         if count != len(self) or not odd.any():
             return InputError(f"a value in column '{shorten(name)}' {cause}. {remedy}", source=str(self._origin.path))
-        return self._error(name, int(odd.to_numpy().argmax()), f"{cause}. {remedy}")
+        return self._error([name], int(odd.to_numpy().argmax()), f"{cause}. {remedy}")
 
-    def _refuse(self, name: str, unread: Array, expected: str) -> None:
-        if unread.any() and (bad := unread & ~self.missing(name)).any():
-            raise self._error(name, int(bad.argmax()), f"is not {expected}. Correct the cell, or leave it empty.")
+    def _refuse(self, names: Sequence[str], unread: Array, expected: str) -> None:
+        if unread.any() and (bad := unread & ~np.any([self.missing(name) for name in names], axis=0)).any():
+            raise self._error(names, int(bad.argmax()), f"is not {expected}. Correct the cell, or leave it empty.")
 
-    def _error(self, name: str, row: int, cause: str) -> InputError:
-        cell = f"'{shorten(self._text(name)[row])}' in column '{shorten(name)}'"
-        return InputError(f"{cell} {cause}", source=f"{self._origin.path}:{self.lines[row]}")
+    def quoted(self, names: Sequence[str], row: int) -> str:
+        """Cells of a row, for a message."""
+        cells = " ".join(self._text(name)[row] for name in names)
+        return f"'{shorten(cells)}' in column '{shorten(', '.join(names))}'"
+
+    def _error(self, names: Sequence[str], row: int, cause: str) -> InputError:
+        return InputError(f"{self.quoted(names, row)} {cause}", source=f"{self._origin.path}:{self.lines[row]}")
 
 
 def _flat(items: pl.Series) -> pl.Series:
@@ -216,7 +321,8 @@ def _flat(items: pl.Series) -> pl.Series:
 
 
 def _shown(readings: Readings) -> set[str]:
-    """The spellings that some cell needs."""
+    """The spellings that some cell needs. A few cells among many of the other spelling are only odd cells."""
     (one, first), (other, second) = readings.items()
     pairs = ((one, first, second), (other, second, first))
-    return {name for name, own, rival in pairs if (own.is_not_null() & rival.is_null()).any()}
+    counts = {name: int((own.is_not_null() & rival.is_null()).sum()) for name, own, rival in pairs}
+    return {name for name, count in counts.items() if count > min(3, max(counts.values()) / 20)}

@@ -1,5 +1,7 @@
 """Dates and times as people and loggers spell them."""
 
+from functools import cache
+
 import numpy as np
 import polars as pl
 
@@ -8,7 +10,7 @@ from spanproof.arrays import Array
 CENTURY = "Years of two digits are taken as 1970 to 2069."
 ZONES = "Times are taken by the clock as written; their time zone is ignored."
 _COUNTED = "Numbers in a column of dates are taken as Excel's days since {}."
-_MONTHS = (
+_MONTH_NAMES = (
     "jan january januar januari janvier janv jän",
     "feb february februar februari février févr",
     "mar march märz mär mrz maart mrt marts mars",
@@ -22,7 +24,7 @@ _MONTHS = (
     "nov november novembre",
     "dec december dez dezember décembre déc",
 )
-_MONTH = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
+MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _ISO = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]+)?$"
 _SPELLING = (
     r"^(?<a>[0-9]{1,4}|\pL+)(?:st|nd|rd|th)?[-./ ]+(?<b>[0-9]{1,2}|\pL+)(?:st|nd|rd|th)?[-./, ]+(?<c>[0-9]{1,4})\.?"
@@ -34,6 +36,10 @@ _REWRITES = (
     (r"\s+", " "),
     (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", ""),
     (r"^([0-9]{4}-[0-9]{2}-[0-9]{2})-([0-9]{2})-([0-9]{2})-([0-9]{2})(?:-([0-9]{3}))?$", "$1 $2:$3:$4.${5}0"),
+    (r"^([0-9]{8})[t _]([0-9]{5})$", "$1 0$2"),
+    (r"^((?:19|20)[0-9]{6})([0-9]{2})$", "$1 $2:00"),
+    (r"^((?:19|20)[0-9]{6})[ _]?([0-9]{2})([0-9]{2})$", "$1 $2:$3"),
+    (r"^([0-9]{8})[.,]0+$", "$1"),
     (r"^([0-9]{4})([0-9]{2})([0-9]{2})[t _]?([0-9]{2})([0-9]{2})([0-9]{2})", "$1-$2-$3 $4:$5:$6"),
     (r"^([0-9]{8}t)([0-9]{2})([0-9]{2})($|[-+z])", "${1}$2:$3$4"),
     (r"^([0-9]{4})([0-9]{2})([0-9]{2})($|[t ])", "$1-$2-$3$4"),
@@ -44,9 +50,14 @@ def full_year(year: Array) -> Array:
     return np.asarray(year + np.where(year < 70, 2000, 1900))
 
 
+@cache
+def _month_starts() -> Array:
+    return np.arange("1000-01", "3000-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
 def moments(year: Array, month: Array, day: Array, hour: Array, minute: Array, micro: Array) -> tuple[Array, Array]:
     """Microseconds since 1970, and whether there is such a date and time."""
-    months = np.arange("1000-01", "3000-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    months = _month_starts()
     place = np.clip((year.astype(np.int64) - 1000) * 12 + month - 1, 0, len(months) - 2)
     days = months[place] + day - 1
     real = (year >= 1000) & (year < 3000) & (month >= 1) & (month <= 12) & (day >= 1) & (days < months[place + 1])
@@ -69,7 +80,7 @@ def time_readings(text: pl.Series, from_1904: bool = False) -> tuple[dict[str, p
         return parts[name].cast(pl.Int64, strict=False).fill_null(default).to_numpy()
 
     def month_named(name: str) -> Array:
-        return parts[name].replace_strict(_MONTH, default=0, return_dtype=pl.Int64).fill_null(0).to_numpy()
+        return parts[name].replace_strict(MONTHS, default=0, return_dtype=pl.Int64).fill_null(0).to_numpy()
 
     a, b, c, hour = whole("a", -1), whole("b", -1), whole("c", -1), whole("hour", 0)
     a_name, b_name = month_named("a"), month_named("b")
@@ -82,7 +93,8 @@ def time_readings(text: pl.Series, from_1904: bool = False) -> tuple[dict[str, p
     fraction = parts["fraction"].str.pad_end(6, "0").str.head(6).cast(pl.Int64).fill_null(0).to_numpy()
     serial = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).fill_null(0).to_numpy()
     counted = (serial >= 10_000) & (serial < 80_000)
-    counted &= (counted | (serial == 0)).all()
+    others = (~counted & (serial != 0)).sum()
+    counted &= others <= max(counted.sum() / 20, counted.sum() > 2)  # or the column holds some other kind of number
     epoch, days_to_1970 = (1904, 24_107) if from_1904 else (1900, 25_569)
     since = np.rint((np.where(counted, serial, 0) - days_to_1970) * 86_400_000).astype(np.int64) * 1000
     # 20-12-31 may as well start with its year.

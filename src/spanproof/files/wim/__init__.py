@@ -8,14 +8,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from spanproof.errors import InputError, shorten, suggest
 from spanproof.files.tables import Dates, Decimal, is_stored, read_batches
 from spanproof.files.tables.stream import blocks
 from spanproof.files.wim import fixed, mapping
-from spanproof.files.wim.tabular import read_rows
-from spanproof.traffic.vehicles import Batch, Vehicles
+from spanproof.files.wim.tabular import read_rows, require_known_directions
+from spanproof.traffic.vehicles import Batch
 
 __all__ = ["FORMATS", "read_vehicles"]
 
@@ -52,24 +50,20 @@ def read_vehicles(
         path, columns=mapping.sought(roles), dates=dates, decimal=decimal, sheet=sheet, encoding=encoding
     )
     first = next(tables)
-    kind = "table"
-    if not roles:
-        if (known := mapping.by_headers(first.names)) is None:
-            raise InputError(
-                f"is in no traffic format that was recognised. Name it with --format ({', '.join(fixed.LAYOUTS)}), or, "
-                f"for a table, say with --column which hold the time, speed, loads and spacings, like "
-                '--column time=Time --column "loads=Axle * [t]", where * is the number of the axle. '
-                f"Its columns: {shorten(', '.join(first.names), 240)}.",
-                source=str(path),
-            )
-        kind, roles = known
     try:
-        found = mapping.resolve(roles, first)
+        mapped = mapping.resolve(roles, first)
     except InputError as error:
         raise InputError(error.cause, error.place, str(path)) from None
-    yield from _gathered(
-        (read_rows(rows, found, path, source, kind) for rows in itertools.chain([first], tables)), path
-    )
+    if mapped is None:
+        raise InputError(
+            f"is in no traffic format that was recognised. Name it with --format ({', '.join(fixed.LAYOUTS)}), or, "
+            f"for a table, say with --column which hold the time, speed, loads and spacings, like "
+            '--column time=Time --column "loads=Axle * [t]", where * is the number of the axle. '
+            f"Its columns: {shorten(', '.join(first.names), 240)}.",
+            source=str(path),
+        )
+    require_known_directions(first, mapped, path)
+    yield from _gathered((read_rows(rows, mapped, path, source) for rows in itertools.chain([first], tables)), path)
 
 
 def _recognise(path: Path, encoding: str | None, stated: str | None) -> str | None:
@@ -112,24 +106,10 @@ def _gathered(parts: Iterator[Batch], path: Path) -> Iterator[Batch]:
         # Joined only once more records follow, so that a last line is no batch of its own.
         records = len(part.vehicles) + sum(map(len, part.unreadable.values()))
         if count >= BATCH and records > 1:
-            yield _joined(held)
+            yield Batch.joined(held)
             held, count = [], 0
         held.append(part)
         count, total = count + records, total + records
     if not total:
         raise InputError("holds no records. Is it the right file?", source=str(path))
-    yield _joined(held)
-
-
-def _joined(parts: list[Batch]) -> Batch:
-    reasons = dict.fromkeys(reason for part in parts for reason in part.unreadable)
-    return Batch(
-        vehicles=Vehicles.joined([part.vehicles for part in parts]),
-        unreadable={
-            reason: np.concatenate([part.unreadable[reason] for part in parts if reason in part.unreadable])
-            for reason in reasons
-        },
-        format=parts[0].format,
-        resolution=min(part.resolution for part in parts),
-        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-    )
+    yield Batch.joined(held)

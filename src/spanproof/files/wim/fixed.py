@@ -1,5 +1,6 @@
 """Records whose fields stand at fixed places. They are read as arrays of bytes, never line by line."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from spanproof.arrays import Array
 from spanproof.files.tables.times import CENTURY, full_year, moments
-from spanproof.files.wim.records import CUT, DATE, DIRECTION, LANE, NO_AXLES, NUMBER, SURPLUS, Sieve
+from spanproof.files.wim.records import CUT, NO_AXLES, NUMBER, SURPLUS, Sieve
 from spanproof.files.wim.units import FORCE, LENGTH, SPEED
-from spanproof.traffic.vehicles import Batch, Vehicles
+from spanproof.traffic.account import MISSING_HOUR, QUIET_HOUR
+from spanproof.traffic.vehicles import NO_DIRECTION, NO_LANE, NO_TIME, Batch, Vehicles
 
 _BLANK, _ZERO = ord(" "), ord("0")
 _STATED = ("speed", "gross", "length")
 """A record can do without these."""
+_CLOCK = ("year", "month", "day", "hour", "minute", "second", "tick")
+_MARKS = {"m": MISSING_HOUR, "d": QUIET_HOUR}
+"""What FHWA records have in place of a vehicle's class."""
+_FIXED_LINE = re.compile(rb"[0-9 ]{12}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,26 +132,31 @@ def read_block(block: bytes, first_line: int, source: int, format: str) -> tuple
         sieve.good[place] = bool(block[starts[place] : ends[place]].strip())
     if format == "fhwa":
         sieve.drop("not a weight record", head[0] | 32 != ord("w"))
-        sieve.drop("marks an hour with missing data", (head[21:23] | 32 == ord("m")).any(axis=0))
-        sieve.drop("marks an hour without trucks", (head[21:23] | 32 == ord("d")).any(axis=0))
+        for letter, reason in _MARKS.items():
+            sieve.drop(reason, (head[21:23] | 32 == ord(letter)).any(axis=0) & (head[32:34] == _BLANK).all(axis=0))
+    is_mark = np.isin(
+        lines, np.concatenate([lines[:0], *(sieve.reasons.get(why, lines[:0]) for why in _MARKS.values())])
+    )
     sieve.drop(CUT, ends - starts < layout.head)
+    is_record = sieve.good.copy()
     field = {name: np.zeros(count, np.int32) for name in ("minute", "second", "tick")}
     field |= {name: np.full(count, np.nan) for name in _STATED}
+    is_number = {name: np.ones(count, bool) for name in _CLOCK}
     for name, (first, last) in layout.fields.items():
-        field[name], good = _integer(head[first - 1 : last])
-        if name in _STATED and not good.all():
-            field[name] = np.where(good, field[name], np.nan)
-            good |= (head[first - 1 : last] == _BLANK).all(axis=0)
-        sieve.drop(NUMBER, ~good)
+        field[name], is_number[name] = _integer(head[first - 1 : last])
+        if name in _STATED and not is_number[name].all():
+            field[name] = np.where(is_number[name], field[name], np.nan)
+    # A line whose fields have slipped must not pass for a vehicle. Its gross weight is what would show that.
+    first, last = layout.fields["gross"]
+    sieve.drop(NUMBER, ~(is_number["gross"] | (head[first - 1 : last] == _BLANK).all(axis=0)) | ~is_number["axles"])
     # BTLS counts years from 0 even where the field has room for four digits.
     short = field["year"] < 100
     year = np.where(short, full_year(field["year"]), field["year"])
     micro = field["second"].astype(np.int64) * 10**6 + field["tick"].astype(np.int64) * round(layout.resolution * 1e6)
     time, real = moments(year, field["month"], field["day"], field["hour"], field["minute"], micro)
-    sieve.drop(DATE, ~real)
-    direction = np.array([layout.directions.get(code, -1) for code in range(10)], np.int8)[field["direction"]]
-    sieve.drop(DIRECTION, direction < 0)
-    sieve.drop(LANE, field["lane"] < 1)
+    real &= np.all([is_number[name] for name in _CLOCK], axis=0)
+    directions = np.array([layout.directions.get(code, NO_DIRECTION) for code in range(10)], np.int8)
+    direction = np.where(is_number["direction"], directions[field["direction"]], np.int8(NO_DIRECTION))
     axles = field["axles"]
     sieve.drop(NO_AXLES, axles < 1)
     sieve.drop("more axles than the format holds", axles > layout.most_axles)
@@ -156,51 +167,63 @@ def read_block(block: bytes, first_line: int, source: int, format: str) -> tuple
         # BTLS writes a spacing of 10 m or more with three digits, which pushes the line past its 77 columns.
         tail = _columns(data, np.minimum(starts + 74, ends), ends, 5)
         is_whole = _integer(tail[:3])[1] & _integer(tail[3:])[1]
-        sieve.drop("a field is too wide for the format", (tail[3:] != _BLANK).any(axis=0) & ~is_whole)
+        is_shifted = (tail[3:] != _BLANK).any(axis=0) & ~is_whole
+        sieve.drop("a field is too wide for the format", is_shifted)
+        axles = np.where(is_shifted, 1, axles)
 
-    kept = np.flatnonzero(sieve.good)
-    counts = axles[kept].astype(np.int64)
+    kept = np.flatnonzero(is_record | is_mark)
+    room = (ends - starts - layout.head + step - weight) // step
+    counts = np.maximum(np.minimum(axles, room)[kept], 1).astype(np.int64)
     fronts = np.cumsum(counts) - counts
     places = np.repeat(starts[kept] + layout.head - fronts * step, counts) + np.arange(counts.sum()) * step
-    # Only a last spacing can reach past its line, and that is not used.
-    cells = _columns(data, places, places + step, step)
+    cells = _columns(data, np.minimum(places, ends[-1]), np.repeat(ends[kept], counts), step)
     (load, good), (spacing, spaced) = _integer(cells[:weight]), _integer(cells[step - layout.axle[2] :])
     spaced[fronts + counts - 1] = True
     run = np.cumsum(spacing, dtype=np.int64) - spacing
-    vehicles = Vehicles(
-        time=time[kept],
+    behind = (run - np.repeat(run[fronts], counts)) * layout.m
+    if not (good & spaced).all():
+        bad = np.zeros(count, bool)
+        bad[np.repeat(kept, counts)[~(good & spaced)]] = True
+        sieve.drop(NUMBER, bad)
+        unspaced = np.cumsum(~spaced) - ~spaced
+        behind[unspaced > np.repeat(unspaced[fronts], counts)] = np.nan
+    read = Vehicles(
+        time=np.where(real, time, NO_TIME)[kept],
         speed=field["speed"][kept] * layout.speed,
         direction=direction[kept],
-        lane=field["lane"][kept].astype(np.int8),
+        lane=np.where(is_number["lane"], field["lane"], NO_LANE)[kept].astype(np.int8),
         length=field["length"][kept] * layout.m,
         gross=field["gross"][kept] * layout.kn,
         line=lines[kept],
         source=np.full(len(kept), source, np.int32),
         axles=counts.astype(np.int16),
-        load=load * layout.kn,
-        behind=(run - np.repeat(run[fronts], counts)) * layout.m,
+        load=np.where(good, load * layout.kn, np.nan),
+        behind=behind,
     )
-    if not (good := good & spaced).all():
-        bad = np.zeros(count, bool)
-        bad[np.repeat(kept, counts)[~good]] = True
-        sieve.drop(NUMBER, bad)
-        vehicles = vehicles.take(np.flatnonzero(~bad[kept]))
-    notes = layout.notes + (CENTURY,) * bool((short & sieve.good).any())
-    batch = Batch(vehicles=vehicles, unreadable=sieve.reasons, format=format, resolution=layout.resolution, notes=notes)
+    vehicles, remains = sieve.parted(read)
+    batch = Batch(
+        vehicles=vehicles,
+        unreadable=sieve.reasons,
+        remains=remains,
+        format=format,
+        resolution=layout.resolution,
+        notes=layout.notes + (CENTURY,) * bool((short & real & sieve.good).any()),
+    )
     return batch, count
 
 
 def recognise(sample: bytes) -> list[str]:
     """The formats that fit these lines about as well as any. A true record's axles add up to its gross weight."""
-    batches = {format: read_block(sample, 1, 0, format)[0] for format in LAYOUTS}
-    read = {
-        format: len(batch.vehicles) + sum(len(lines) for why, lines in batch.unreadable.items() if "marks" in why)
-        for format, batch in batches.items()
-    }
-    sound = {
-        format: int((abs(batch.vehicles.weight - batch.vehicles.gross) < 0.1 * batch.vehicles.gross).sum())
-        for format, batch in batches.items()
-    }
+    if not _FIXED_LINE.search(sample):
+        return []
+    read, sound = {}, {}
+    for format in LAYOUTS:
+        batch = read_block(sample, 1, 0, format)[0]
+        vehicles, marks = batch.vehicles, [batch.remains[why] for why in _MARKS.values() if why in batch.remains]
+        is_sound = abs(vehicles.weight - vehicles.gross) < 0.1 * vehicles.gross
+        is_placed = (vehicles.time != NO_TIME) & (vehicles.direction != NO_DIRECTION)
+        read[format] = int((is_placed | is_sound).sum() + sum((each.time != NO_TIME).sum() for each in marks))
+        sound[format] = int(is_sound.sum())
     score = sound if max(sound.values()) > max(read.values()) / 2 else read
     records = sum(bool(line.strip()) for line in sample.split(b"\n"))
     return [format for format in LAYOUTS if score[format] > max(score.values()) / 2 and read[format] > records / 5]

@@ -6,20 +6,15 @@ from dataclasses import dataclass
 
 from spanproof.errors import InputError, at, shorten, suggest, table, text
 from spanproof.files.tables import Table
+from spanproof.files.tables.clocks import PARTS, UNIT_OF_PART, stated_spelling
 from spanproof.files.tables.rows import bare, key
+from spanproof.files.wim.headers import METRIC_NOTE, by_headers, in_metric_units
 from spanproof.files.wim.units import FORCE, LENGTH, SPEED
 
-KEYS = ("time", "date", "speed", "lane", "direction", "length", "gross", "axles", "loads", "spacings")
+_WHEN = ("date", *list(PARTS)[:3], "time", *UNIT_OF_PART)
+"""From the coarsest."""
+KEYS = (*_WHEN, "speed", "lane", "direction", "length", "gross", "axles", "loads", "spacings")
 _UNITS = {"speed": SPEED, "length": LENGTH, "gross": FORCE, "loads": FORCE, "spacings": LENGTH}
-SIWIM = {
-    "time": "wim.ts",
-    "lane": "wim.lane",
-    "speed": "wim.v [m/s]",
-    "axles": "wim.naxles",
-    "gross": "wim.gvw [kN]",
-    "loads": "wim.acws.w.* [kN]",
-    "spacings": "wim.ads.d.* [m]",
-}
 
 
 @dataclass(frozen=True)
@@ -30,6 +25,18 @@ class Column:
     """What stands in brackets after the name, in the mapping or else in the header."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Mapped:
+    format: str
+    time: tuple[str, ...]
+    """The columns of the date and time, as a table's `times` takes them."""
+    seconds: str | None
+    """The one column, if it counts seconds since 1970."""
+    columns: dict[str, list[Column]]
+    """All others, by their key."""
+    notes: tuple[str, ...]
+
+
 def split_unit(words: str) -> tuple[str, str]:
     found = re.fullmatch(r"(.*)[\[(]([^\[(]*)[\])]", words.strip())
     return (found[1].strip(), found[2].strip()) if found else (words.strip(), "")
@@ -37,8 +44,7 @@ def split_unit(words: str) -> tuple[str, str]:
 
 def checked(mapping: Mapping[str, str]) -> dict[str, str]:
     with at("columns"):
-        required = ("loads", "spacings") if "date" in mapping else ("time", "loads", "spacings")
-        return {role: text(words, role) for role, words in table(mapping, KEYS, required).items()}
+        return {role: text(words, role) for role, words in table(mapping, KEYS).items()}
 
 
 def sought(mapping: Mapping[str, str]) -> list[str]:
@@ -46,25 +52,60 @@ def sought(mapping: Mapping[str, str]) -> list[str]:
     return [split_unit(words)[0] for role, words in mapping.items() if role not in ("loads", "spacings")]
 
 
-def by_headers(names: tuple[str, ...]) -> tuple[str, dict[str, str]] | None:
-    """The format and mapping of a table that needs none."""
-    known = {bare(name) for name in names}
-    if {"wim.ts", "wim.acws.w.0"} <= known:
-        return "siwim", SIWIM
-    if {"time", "load1"} <= known:
-        return "table", {role: role for role in KEYS if role in known} | {"loads": "load *", "spacings": "spacing *"}
-    return None
+def _lacking(mapping: Mapping[str, str]) -> list[str]:
+    """The keys without which no vehicle can be read."""
+    lacking = [role for role in ("loads", "spacings") if role not in mapping]
+    return lacking if mapping.keys() & {"date", "time", "day"} else ["time", *lacking]
 
 
-def resolve(mapping: Mapping[str, str], rows: Table) -> dict[str, list[Column]]:
-    columns = {}
-    for role, words in mapping.items():
+def resolve(stated: Mapping[str, str], rows: Table) -> Mapped | None:
+    """The headers fill in a mapping that lacks the time, the loads or the spacings. None if they tell nothing."""
+    mapping, format, notes = dict(stated), "table", list[str]()
+    if _lacking(stated):
+        format, told = by_headers(rows)
+        if stated.keys() & {"date", "time", "day"}:
+            told = {role: words for role, words in told.items() if role not in _WHEN or _completes(role, stated)}
+        taken = {bare(words) for words in stated.values()}
+        mapping = {role: words for role, words in told.items() if bare(words) not in taken} | mapping
+        if not stated and _lacking(mapping):
+            return None
+        if not stated and format == "table" and (metric := in_metric_units(rows, mapping)):
+            mapping, notes = metric, [METRIC_NOTE]
+        elif "speed" not in stated and "speed" in mapping and _lacks_unit(mapping["speed"], rows) and stated:
+            del mapping["speed"]
+            notes.append('The speeds have no unit, and are not used. State it, as in --column "speed=speed [km/h]".')
+    if lacking := _lacking(mapping):
+        raise InputError(f"the key '{lacking[0]}' is missing. Name its column with --column.", ("columns",))
+    if 0 < len(mapping.keys() & {"year", "month", "day"}) < 3 or {"date", "day"} <= mapping.keys():
+        raise InputError("give either the key date, or all of year, month and day.", ("columns",))
+    columns, time, taken_names = {}, [], []
+    for role in (role for role in KEYS if role in mapping):
         with at("columns", role):
-            columns[role] = [_column(role, name, unit) for name, unit in _names(role, words, rows)]
-    taken = [column.name for own in columns.values() for column in own]
-    if twice := next((name for name in taken if taken.count(name) > 1), None):
+            if role in _WHEN:
+                taken_names += rows.find_each(mapping[role])
+                is_finer = role in UNIT_OF_PART and role != "hour" and not stated_spelling(mapping[role])
+                time.append(f"{taken_names[-1]} [{UNIT_OF_PART[role]}]" if is_finer else mapping[role])
+            else:
+                columns[role] = [_column(role, name, unit) for name, unit in _names(role, mapping[role], rows)]
+    is_counted = len(taken_names) == 1 and (stated_spelling(time[0]) or stated_spelling(taken_names[0])) == "s"
+    seconds = taken_names[0] if is_counted else None
+    taken_names += [column.name for own in columns.values() for column in own]
+    if twice := next((name for name in taken_names if taken_names.count(name) > 1), None):
         raise InputError(f"the column '{shorten(twice)}' is used twice. Give it one meaning.", ("columns",))
-    return columns
+    return Mapped(format=format, time=tuple(time), seconds=seconds, columns=columns, notes=tuple(notes))
+
+
+def _completes(role: str, stated: Mapping[str, str]) -> bool:
+    """Whether a column that its header tells adds to the columns of the time that are stated."""
+    if any("," in words for own, words in stated.items() if own in _WHEN):
+        return False
+    is_of_day = role == "time" or role in UNIT_OF_PART
+    return "time" not in stated if is_of_day else not stated.keys() & {"date", "day"}
+
+
+def _lacks_unit(words: str, rows: Table) -> bool:
+    stem, unit = split_unit(words)
+    return not unit and not split_unit(rows.find(stem))[1]
 
 
 def _names(role: str, words: str, rows: Table) -> list[tuple[str, str]]:
@@ -96,7 +137,8 @@ def _column(role: str, name: str, stated: str) -> Column:
     known = ", ".join(_UNITS[role])
     if not (unit := stated or written):
         example = f"{shorten(name)} [{next(iter(_UNITS[role]))}]"
-        raise InputError(f"the column '{shorten(name)}' has no unit. State it, as in '{example}'. Known: {known}.")
+        remedy = f"State it in the header, or with --column {role}=NAME, as in '{example}'."
+        raise InputError(f"the column '{shorten(name)}' has no unit. {remedy} Known: {known}.")
     if key(unit) not in units:
         raise InputError(f"the unit '{shorten(unit)}' of column '{shorten(name)}' is unknown. State one of {known}.")
     if units.get(key(written), units[key(unit)]) != units[key(unit)]:

@@ -3,12 +3,10 @@
 import numpy as np
 
 from spanproof.arrays import Array
+from spanproof.traffic.vehicles import Vehicles
 
 CUT = "line cut short"
 NUMBER = "a field is not a number"
-DATE = "no such date or time"
-DIRECTION = "unknown direction"
-LANE = "lane not numbered from 1"
 NO_AXLES = "no axles"
 SURPLUS = "more axles than stated"
 
@@ -25,3 +23,10 @@ class Sieve:
         if (bad := bad & self.good).any():
             self.good &= ~bad
             self.reasons[reason] = np.union1d(self.reasons.get(reason, self.lines[:0]), self.lines[bad])
+
+    def parted(self, read: Vehicles) -> tuple[Vehicles, dict[str, Vehicles]]:
+        """Of all that could be read: the whole records, and the remains of the others by their reason."""
+        if not self.reasons:
+            return read, {}
+        remains = {why: read.take(np.flatnonzero(np.isin(read.line, lines))) for why, lines in self.reasons.items()}
+        return read.take(np.flatnonzero(np.isin(read.line, self.lines[self.good]))), remains

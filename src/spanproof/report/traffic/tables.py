@@ -47,6 +47,20 @@ def account(result: Traffic) -> Table:
     return Table(f"Records, {records.first[:10]} to {records.last[:10]}", ["", "Count", "Lines"], rows, "lrw")
 
 
+def omitted(result: Traffic) -> Table:
+    rows = [
+        [
+            each.reason,
+            f"{_where(result, each.file)}{each.line}",
+            f"{each.weight_t:.1f}",
+            "unknown" if each.effect is None else amount(each.effect),
+        ]
+        for each in result.records.omitted
+    ]
+    title = "The worst rejected records, each alone on the bridge with its readable axles"
+    return Table(title, ["Reason", "Line", "t", result.unit], rows, "wlrr")
+
+
 def gaps(result: Traffic) -> Table:
     longest = sorted(result.records.gaps, key=lambda gap: -gap.hours)[:_MOST_ROWS]
     rows = [[gap.start.replace("T", " "), str(gap.hours)] for gap in longest]
@@ -64,5 +78,6 @@ def sheets(result: Traffic) -> dict[str, list[dict[str, Any]]]:
             for each in groups
             for line in each.lines
         ],
+        "omitted": [vars(each) for each in records.omitted],
         "gaps": [vars(gap) for gap in records.gaps],
     }

@@ -35,7 +35,7 @@ def _answer(result: Traffic) -> list[str]:
         share = f" The annual mean is {mean / code:.2f} times that." if mean else ""
         count = f"{len(result.lanes)} lanes" if len(result.lanes) > 1 else "one lane"
         found.append(f"Load model 1 of EN 1991-2 gives {words.amount(code)} {result.unit} on {count}.{share}")
-    return found
+    return [*found, *(f"Critical warning: {warning}" for warning in result.critical_warnings)]
 
 
 def _lanes(result: Traffic) -> str:
@@ -50,6 +50,7 @@ def summary(result: Traffic) -> str:
             *(terminal.distribution(result.annual) if result.annual else []),
             lines(tables.largest(result)),
             lines(tables.account(result)),
+            lines(tables.omitted(result)) if result.records.omitted else [],
             wrap(" ".join([_STATIC, _lanes(result), *method]), 120),
         ]
     )
@@ -61,9 +62,10 @@ def document(result: Traffic) -> Document:
     from spanproof.report.fit import sections
 
     headline, *more = _answer(result)
+    is_doubtful = result.critical_warnings or (result.annual and result.annual.goodness.is_poor)
     files = [f"{each.name} ({each.format})" + f", SHA-256 {each.sha256}" * bool(each.sha256) for each in result.files]
     blocks: list[Block] = [
-        Verdict("undecided" if result.annual and result.annual.goodness.is_poor else "none", headline, more),
+        Verdict("undecided" if is_doubtful else "none", headline, more),
         *(warned(result.warnings) if result.warnings else []),
         *(sections.distribution(result.annual) if result.annual else []),
         Heading("The maxima"),
@@ -74,6 +76,7 @@ def document(result: Traffic) -> Document:
         Paragraph(f"{_STATIC} {_lanes(result)}"),
         Heading("The record"),
         tables.account(result),
+        *([tables.omitted(result)] if result.records.omitted else []),
         *([tables.gaps(result)] if result.records.gaps else []),
         Bullets(files[:50] + [f"and {len(files) - 50} more files"] * (len(files) > 50)),
         Paragraph("The options given:"),

@@ -1,6 +1,7 @@
 """What a fit needs to know of a record, gathered in one pass and in bounded memory."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,6 +65,7 @@ class Survey:
         self.count += len(vehicles)
         self._days.update(np.unique(vehicles.time // DAY).tolist())
         self.axle_loads += _counts(vehicles.load, HEAVIEST)
+        vehicles = replace(vehicles, lane=np.maximum(vehicles.lane, 1))  # the few whose lane is unknown
         lanes = 2 * vehicles.lane.astype(np.int64) + vehicles.direction
         for lane in np.unique(lanes).tolist():
             self.lanes.setdefault((lane % 2, lane // 2), LaneSurvey()).add(vehicles, np.flatnonzero(lanes == lane))

@@ -1,0 +1,125 @@
+"""The warnings on a record of traffic, and the reasons for which it gives no annual maximum."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spanproof.errors import Critical
+from spanproof.fitting.calendar import outside_simulated_calendar
+from spanproof.traffic.account import BAD_LANE, Lines, Omitted, Records
+from spanproof.traffic.cleaning import LARGE_SHARE, USUAL_SPEED
+from spanproof.traffic.record import UNKNOWN_LANE, TrafficRecord
+
+_FEW = 3
+"""So few faults are odd rows, and no share of anything."""
+
+
+def on_record(record: TrafficRecord, maxima: Sequence[float] = (), unit: str = "") -> list[str]:
+    """`maxima` are those of the blocks, against which the rejected records are judged."""
+    account = record.account()
+    found = [*record.notes, *_on_rejected(record, account, maxima, unit)]
+    first_of: dict[str, Lines] = {}
+    for row in account.flagged:
+        first_of.setdefault(row.reason, row)
+    for reason, row in first_of.items():
+        count = sum(each.count for each in account.flagged if each.reason == reason)
+        hint = f" {record.hints[BAD_LANE]}" if reason == UNKNOWN_LANE and BAD_LANE in record.hints else ""
+        found.append(f"{count} used and flagged, from {row.file}:{row.lines[0]} on: {reason}.{hint}")
+    if account.gaps:
+        longest = max(account.gaps, key=lambda gap: gap.hours)
+        found.append(
+            f"The record has gaps ({len(account.gaps)}), which are not taken for times without traffic. The "
+            f"longest lasts {longest.hours} hours, from {longest.start}."
+        )
+    if len(unseen := record.coverage.never_seen) >= 3:
+        found.append(
+            Critical(
+                f"The record never has a vehicle {_clock_hours(unseen)}. If those hours were not recorded, their "
+                "traffic is lacking and the result is too low."
+            )
+        )
+    days = record.coverage.days
+    if not record.is_simulated_calendar and len(days) > 50 and not outside_simulated_calendar(days).any():
+        found.append("No month has a day after the 25th. If the record is simulated, give --calendar simulated.")
+    if fault := _large_share(record, LARGE_SHARE):
+        found += (
+            [] if unfair_sample(record) else [Critical(f"{fault} The rest is used as asked, and may be too light.")]
+        )
+    return found
+
+
+def unfair_sample(record: TrafficRecord) -> str | None:
+    """Why the vehicles that are used cannot stand for the whole traffic, if that is so."""
+    if fault := _large_share(record, record.max_rejected):
+        return (
+            f"{fault} If the rest is a fair sample of the traffic, raise --max-rejected from {record.max_rejected:g}."
+        )
+    if hours := record.coverage.marked_missing:
+        return (
+            f"the record marks the time {_clock_hours(hours)} as missing on most days, and the other hours do not show "
+            "its traffic. Use a record of whole days, or leave out a lane that was not working with --lane."
+        )
+    if not record.coverage.hours:
+        return "the record marks all of its hours as missing."
+    return None
+
+
+def on_times(record: TrafficRecord, length: float) -> list[str]:
+    step = record.resolution
+    if record.is_coarse:
+        return [
+            f"Times are only good to {step:g} s, which cannot show trucks meeting, so each vehicle crosses alone. "
+            "That understates the effects, except on short bridges of one lane."
+        ]
+    if step >= 0.5 or step * USUAL_SPEED > length / 4:
+        return [
+            f"Times are only good to {step:g} s, in which a truck goes {step * USUAL_SPEED:.2g} m. That is too coarse "
+            f"to show how trucks meet on a bridge of {length:g} m."
+        ]
+    return []
+
+
+def _large_share(record: TrafficRecord, most: float) -> str | None:
+    faults, wanted = record.faults, record.wanted
+    if faults.total() <= max(_FEW, most * wanted):
+        return None
+    reason, count = faults.most_common(1)[0]
+    cause = "all for one reason" if count == faults.total() else f"{count} of them for one reason"
+    hint = record.hints.get(reason, "Check the format, the units and the columns.")
+    share = f"{faults.total()} of {wanted} records ({100 * faults.total() / wanted:.0f} %)"
+    return f"{share} are faulty, {cause}: {reason}. {hint}"
+
+
+def _on_rejected(record: TrafficRecord, account: Records, maxima: Sequence[float], unit: str) -> list[str]:
+    found = []
+    if count := record.unasked_rejections:
+        found.append(f"{count} of {account.read} records are rejected. The result gives their reasons and lines.")
+    strongest: dict[str, tuple[float, Omitted]] = {}
+    for each in account.omitted:
+        if each.effect is not None and maxima and each.effect > strongest.get(each.reason, (0.0,))[0]:
+            strongest[each.reason] = each.effect, each
+    for rank, (effect, each) in enumerate(sorted(strongest.values(), key=lambda pair: -pair[0])):
+        alone = f"The rejected record {each.file}:{each.line} ({each.reason}) would alone give {effect:.5g} {unit}"
+        if effect > max(maxima):
+            more = f"more than the largest in the result, {max(maxima):.5g}"
+            found.append(Critical(f"{alone}, {more}. If it is real, the result is too low: correct the record."))
+        elif effect > np.median(maxima):
+            found.append(f"{alone}, more than half of the maxima. If it is real, the result may be too low.")
+        elif not rank:
+            found.append(f"{alone}. No other rejected record gives more, as far as its axles can be read.")
+    heavy = max(account.omitted, key=lambda each: each.weight_t, default=None)
+    if heavy and heavy.weight_t > 0.8 * account.heaviest_t:
+        warning = (
+            f"Very heavy vehicles are among the rejected, up to {heavy.weight_t:.4g} t ({heavy.file}:{heavy.line}), "
+            f"where the heaviest used has {account.heaviest_t:.4g} t. If real, the result may be too low."
+        )
+        is_told = any(isinstance(each, Critical) and f"{heavy.file}:{heavy.line} " in each for each in found)
+        found.append(Critical(warning) if heavy.weight_t > account.heaviest_t and not is_told else warning)
+    return found
+
+
+def _clock_hours(hours: Sequence[int]) -> str:
+    """Like 'from 06:00 to 20:00'."""
+    starts = [hour for hour in hours if hour - 1 not in hours]
+    ends = [hour + 1 for hour in hours if hour + 1 not in hours]
+    return " and ".join(f"from {start:02}:00 to {end:02}:00" for start, end in zip(starts, ends, strict=True))
