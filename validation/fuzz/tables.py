@@ -13,6 +13,7 @@ from xlsxwriter import Workbook
 from spanproof.files.tables import read_table
 from spanproof.files.traffic_file import cleaned
 from validation.fuzz.damage import damaged, overwritten
+from validation.workbooks import ods, xls, xlsb
 
 COLUMNS = {
     "time": [datetime(2020, 1, 1 + k, 12) for k in range(6)],
@@ -68,6 +69,16 @@ def _workbook():
     return data.getvalue()
 
 
+@cache
+def _other_workbook(write):
+    cells = {
+        (row, column): str(cell) if isinstance(cell, datetime) else cell
+        for column, (name, own) in enumerate(COLUMNS.items())
+        for row, cell in enumerate([name, *own])
+    }
+    return write({"Data": cells | {(3, 2): "#N/A"}, "Notes": {(0, 0): "notes"}}, merged=[(1, 2, 1)], hidden=[4])
+
+
 def _edited(rng, xml):
     """With one value replaced, or one element left out or doubled."""
     found = rng.choice(list(re.finditer(rb'(?<==")[^"]*|(?<=>)[^<\n]+|<(c|row|si|sheet|xf)\b[^>]*(/>|>.*?</\1>)', xml)))
@@ -77,13 +88,14 @@ def _edited(rng, xml):
 
 def _repacked(rng, data):
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(packed := io.BytesIO(), "w") as new:
-        read = [name for name in old.namelist() if re.search("workbook|sheet1|styles|Strings", name)]
-        chosen = rng.choice([*read, *["xl/worksheets/sheet1.xml"] * 4])
+        read = [name for name in old.namelist() if re.search("workbook|sheet|styles|Strings|content", name)]
+        chosen = rng.choice([*read, *[name for name in read if re.search("sheet[01]|content", name)] * 4])
+        ways = (overwritten, overwritten, damaged) if chosen.endswith(".bin") else (_edited, _edited, damaged)
         for entry in old.infolist():
             if entry.filename != chosen:
                 new.writestr(entry, old.read(entry))
             elif rng.random() < 0.97:
-                new.writestr(entry, rng.choice((_edited, _edited, damaged))(rng, old.read(entry)))
+                new.writestr(entry, rng.choice(ways)(rng, old.read(entry)))
     return packed.getvalue()
 
 
@@ -97,7 +109,9 @@ def _read(rng, path):
 
 
 def workbooks(rng, path):
-    path.write_bytes(rng.choice((_repacked, _repacked, _repacked, overwritten, damaged))(rng, _workbook()))
+    data = rng.choice((_workbook(), _workbook(), *map(_other_workbook, (ods, xls, xlsb))))
+    ways = (_repacked,) * 3 if data.startswith(b"PK") else (overwritten,)
+    path.write_bytes(rng.choice((*ways, overwritten, damaged))(rng, data))
     _read(rng, path)
 
 

@@ -12,10 +12,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from validation.capped import watch
-from validation.limits import cases, files
+from validation.limits import cases, files, workbooks
 
-LIMITS = cases.LIMITS | files.LIMITS
-UNLIMITED = cases.UNLIMITED | files.UNLIMITED
+LIMITS = cases.LIMITS | files.LIMITS | workbooks.LIMITS
+UNLIMITED = cases.UNLIMITED | files.UNLIMITED | workbooks.UNLIMITED
 QUICK = 20
 OUTCOMES = {0: "result", 2: "refused", 3: "untrusted"}
 

@@ -1,8 +1,6 @@
 """Tables in Parquet."""
 
 import io
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -14,9 +12,9 @@ import polars as pl
 from spanproof.errors import InputError
 from spanproof.files.tables.rows import Rows, names_of, require_narrow
 from spanproof.files.tables.stream import whole
+from spanproof.files.trial import fails
 
 _FIRST, _ROWS, _BYTES = 1000, 100_000, 200e6
-_TRIAL = f"import sys, {__name__} as own; own.rehearse(sys.argv[1])"
 
 
 def read_parquet(path: Path) -> Iterator[Rows]:
@@ -30,22 +28,13 @@ def read_parquet(path: Path) -> Iterator[Rows]:
 
 @lru_cache(maxsize=64)
 def _is_damaged(path: Path, size: int, changed: int) -> bool:
-    """Polars ends the process on some damaged files, so a child reads each first, if it can be started."""
-    command = [sys.executable, "-P", "-c", _TRIAL, str(path)]
-    try:
-        child = subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=600 + size / 1e6, check=False
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return isinstance(error, subprocess.TimeoutExpired)
-    return child.returncode != 0 and b"started" in child.stdout
+    """Polars ends the process on some damaged files. The time of the last change keeps the cache true."""
+    return fails(_read_through, path, size=size)
 
 
-def rehearse(path: str) -> None:
-    sys.stdout.write("started")
-    sys.stdout.flush()
+def _read_through(path: Path) -> None:
     with suppress(InputError):  # the parent meets it too
-        for _ in _batches(Path(path)):
+        for _ in _batches(path):
             pass
 
 

@@ -1,44 +1,29 @@
 """Tables in workbooks."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import fastexcel
 import numpy as np
 import polars as pl
 
 from spanproof.arrays import Array
 from spanproof.errors import InputError, shorten, suggest
-from spanproof.files.tables.markup import Markup, Spoilt, read_markup, require_compact, require_small
 from spanproof.files.tables.rows import HEAD, Rows, above, filled, find_header, key, named, names_of, with_units
 from spanproof.files.tables.stream import whole
-
-_NOT_XLSX = "In this kind of workbook, errors such as #N/A and merged cells are read as empty. Save it as xlsx."
-
-for _library in ("fastexcel", "calamine"):  # or Python prints their remarks on types and chart sheets
-    logging.getLogger(_library).addHandler(logging.NullHandler())
+from spanproof.files.tables.workbook.ods import OdsBook
+from spanproof.files.tables.workbook.package import Package
+from spanproof.files.tables.workbook.sheet import Book, Spoilt, refusing_damage
+from spanproof.files.tables.workbook.xls import XlsBook
+from spanproof.files.tables.workbook.xlsb import XlsbBook
+from spanproof.files.tables.workbook.xlsx import XlsxBook
 
 
 def read_sheet(path: Path, columns: Sequence[str], sheet: str | None, likely: Sequence[str]) -> Iterator[Rows]:
-    require_small(data := whole(path), str(path))
-    try:
-        book = fastexcel.read_excel(data)
-        name, text, notes = _choose(book, data, columns, sheet, path)
-        # As text a number is rounded, and as a float a text is parsed. Only a true number has a truth value.
-        typed = [book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind) for kind in ("float", "boolean")]
-        floats, truths = map(pl.DataFrame, typed)
-        places = [column.absolute_index for column in typed[0].selected_columns]
-    except fastexcel.FastExcelError as error:
-        cause = f"is not a workbook that can be read ({shorten(str(error))}). Save it as xlsx or CSV."
-        raise InputError(cause, source=str(path)) from None
+    book = _open(whole(path), str(path))
+    name, text, notes = _choose(book, columns, sheet, path)
+    (exact, places), markup = book.numbers(name, text), book.markup(name)
     head = text.head(HEAD).rows()
     start, header = find_header(head, [*columns, *likely])
-    exact = pl.DataFrame(
-        floats[own].set(truths[own].is_null() | text[own].is_in(["true", "false"]), None) for own in text.columns
-    )
-    if (markup := read_markup(data, name, str(path))) is None:
-        markup, notes = Markup(), (*notes, _NOT_XLSX)
     if markup.spoilt:
         text = _marked(text, places, markup.spoilt)
         exact = pl.concat([exact, exact.clear(len(text) - len(exact))])
@@ -87,21 +72,30 @@ def _marked(text: pl.DataFrame, places: Sequence[int], spoilt: Spoilt) -> pl.Dat
     )
 
 
+def _open(data: bytes, source: str) -> Book:
+    if not data.startswith(b"PK"):
+        return XlsBook(data, source)
+    with refusing_damage(source):
+        package = Package(data, source)
+        if "content.xml" in package or "META-INF/manifest.xml" in package:
+            return OdsBook(package, source)
+        is_binary = package.workbook().endswith(".bin")
+    return XlsbBook(data, package, source) if is_binary else XlsxBook(data, package, source)
+
+
 def _choose(
-    book: fastexcel.ExcelReader, data: bytes, columns: Sequence[str], sheet: str | None, path: Path
+    book: Book, columns: Sequence[str], sheet: str | None, path: Path
 ) -> tuple[str, pl.DataFrame, tuple[str, ...]]:
     """The sheet asked for, or else the first visible one that has the columns."""
-    names = [name for name in book.sheet_names if sheet is None or key(name) == key(sheet)]
+    names = [name for name in book.names if sheet is None or key(name) == key(sheet)]
     if not names:
-        cause = f"has no sheet '{shorten(sheet or '')}'. {suggest(sheet or '', book.sheet_names)}"
+        cause = f"has no sheet '{shorten(sheet or '')}'. {suggest(sheet or '', book.names)}"
         raise InputError(cause, source=str(path))
     best, most = None, -1
     for name in names:
-        require_compact(data, name, str(path))
-        loaded = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-        if sheet is None and loaded.visible != "visible":
+        text, is_visible = book.text(name)
+        if sheet is None and not is_visible:
             continue
-        text = pl.DataFrame(loaded).select(pl.all().cast(pl.String).str.strip_chars().fill_null(""))
         count = max((named(row, columns) for row in text.head(HEAD).rows() if filled(row)), default=-1)
         if count > most:
             best, most = (name, text), count
