@@ -8,6 +8,7 @@ from oracles import assert_beta, beta_error, sampled_beta
 from scipy import optimize, stats
 
 import spanproof as sp
+from spanproof.bridge.resistance.registry import ResistanceModels
 
 BRIDGE = """\
 title = "Plain"
@@ -159,6 +160,23 @@ def test_local_damage_weakens_the_strip_in_proportion_and_moves_the_best_lane():
     exact = 0.98 * (1.25 * half + 2.25 * whole - 3.5 * 112) / (1.25 * DYNAMIC * AXLE * 2)
     assert check(damaged, passage="normal").capacity_factor == pytest.approx(exact, rel=1e-4)
     assert check(damaged).lane == 2
+
+
+@pytest.mark.slow
+def test_equal_vehicles_are_searched_once_and_keep_their_own_rows(monkeypatch):
+    text = BRIDGE.replace("axles = [40]", "axles = [20]").replace("dead_load = 14", "dead_load = 14\nvehicle_b = false")
+    axle = text[text.index("[[vehicles]]") :]
+    often = axle.replace("Axle", "Often").replace("per_year = 1", "per_year = 500")
+    case = sp.loads(text + often + axle.replace("Axle", "Twin"))
+    asked = {"passages": "conditional-1", "models": "shear", "cov": 0.2, "threads": 1}
+    [alone] = sp.classify(case, vehicles="Twin", **asked).checks
+    searched, under = [], ResistanceModels.under
+    monkeypatch.setattr(ResistanceModels, "under", lambda self, each: searched.append(each) or under(self, each))
+    rows = sp.classify(case, vehicles=["Axle", "Often", "Twin"], **asked).checks
+    assert [each.vehicle.name for each in searched] == ["Axle", "Often"]
+    assert [row.vehicle for row in rows] == ["Axle", "Often", "Twin"]
+    assert rows[2] == alone
+    assert rows[1].capacity_factor < rows[0].capacity_factor == alone.capacity_factor
 
 
 @pytest.mark.slow

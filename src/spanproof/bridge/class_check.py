@@ -1,7 +1,7 @@
 """One row of a classification: partial factors, reliability and proof loads, for one load case and one model."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -49,29 +49,35 @@ class Checker:
         self.used: set[str] = set()
         """The variables and formulas that any check has rested on."""
 
-    def check(self, loaded: LoadedDeck, name: str) -> ClassCheck:
-        """A figure that cannot be trusted is left out, with the reason."""
-        load_case, failure = loaded.load_case, failure_of(name)
+    def check(self, loaded: LoadedDeck, name: str, group: Sequence[LoadCase]) -> list[ClassCheck]:
+        """A row for each of a `group` of equal load cases, one of which is on the deck.
+
+        A figure that cannot be trusted is left out, with the reason.
+        """
+        load_case, failure, labels = loaded.load_case, failure_of(name), [each.label for each in group]
         if (target := record(Target, GeneratedCase(self._model, load_case).target(failure)))._period > 1:
             raise InputError("classify needs an annual target. Use assess for one over several years.", ("target",))
-        found: dict[str, Any] = figures(UNKNOWN) | {"pf_interval": None}
-        test = ProofTest(positions=())
+        found: dict[str, Any] = figures(UNKNOWN) | {"pf_interval": None, "target_beta": target._beta}
+        test, factors = ProofTest(positions=()), [dict[str, Any]() for _ in group]
         try:
             if name.startswith("unknown"):
                 test = loaded.test_without_bars(name)
-                found |= self._without_knowledge(load_case, failure, test)
+                found |= self._without_knowledge(load_case, failure, test, labels)
                 own = ("proof_load_t", "proof_load_interval", "proof_factor")
                 unknown = ("proof_load_unknown_t", "proof_load_unknown_interval", "proof_factor_unknown")
                 found |= {key: found.get(other) for key, other in zip(own, unknown, strict=True)}
             else:
                 resistance = self._model.resistance(loaded, name)
                 test = resistance.test
-                found |= self._by_partial_factors(load_case, resistance)
-                found |= self._without_knowledge(load_case, failure, test)
-                self._by_reliability(loaded, name, resistance, found)
+                factors = [self._by_partial_factors(each, resistance) for each in group]
+                found |= self._without_knowledge(load_case, failure, test, labels)
+                self._by_reliability(loaded, name, resistance, found, labels)
         except UntrustedError as error:
             found["error"] = str(error)
-            self.warnings.append(Critical(f"For {load_case.label} by {name}, some figures are missing: {error}"))
+            self.warnings += [Critical(f"For {label} by {name}, some figures are missing: {error}") for label in labels]
+        return [self._row(each, name, test, found | own) for each, own in zip(group, factors, strict=True)]
+
+    def _row(self, load_case: LoadCase, name: str, test: ProofTest, found: dict[str, Any]) -> ClassCheck:
         vehicle, load = load_case.vehicle, found.get("proof_load_t")
         shares = tuple(deck_share(self._model.bridge, load_case, layout) for layout in test.layouts)
         return ClassCheck(
@@ -81,7 +87,6 @@ class Checker:
             vehicle_b=load_case.components[1].vehicle.name if max(map(len, load_case.stances)) > 1 else None,
             model=name,
             lane=None if load_case.lane is None else load_case.lane + 1,
-            target_beta=target._beta,
             axles=proof_axles(load_case, test.positions, load),
             deck_shares=shares,
             deck_loads_t=tuple(load * share for share in shares) if load else (),
@@ -105,7 +110,9 @@ class Checker:
             "calculation": calculation(model, load_case, check, values),
         }
 
-    def _by_reliability(self, loaded: LoadedDeck, name: str, resistance: Resistance, found: dict[str, Any]) -> None:
+    def _by_reliability(
+        self, loaded: LoadedDeck, name: str, resistance: Resistance, found: dict[str, Any], labels: Sequence[str]
+    ) -> None:
         load_case, layouts = loaded.load_case, resistance.test.layouts
         generated, run = GeneratedCase(self._model, load_case), self._new_run()
         generated.add(failure_of(name), resistance.capacities, resistance.traffic, resistance.credited(layouts))
@@ -125,8 +132,8 @@ class Checker:
                 }
         used = state.line.model
         self.warnings += [*sampled_cautions(used), *combination_notes(used.combination, used._scope.combined, 1)]
-        news = (warning for warning in run.warnings if not warning.startswith(_SAID_BY_THE_ROW))
-        self.warnings += [f"For {load_case.label} by {name}: {warning}" for warning in news]
+        news = [warning for warning in run.warnings if not warning.startswith(_SAID_BY_THE_ROW)]
+        self.warnings += [f"For {label} by {name}: {warning}" for label in labels for warning in news]
 
     def _state(self, generated: GeneratedCase, run: Run) -> State:
         return settled(self._case(generated), Auto(), run, is_solved=False)
@@ -143,7 +150,9 @@ class Checker:
         case = self._case(generated)
         return one_stage(Timeline(case, case.model), (load,), 1, run, checked=True)
 
-    def _without_knowledge(self, load_case: LoadCase, failure: str, test: ProofTest) -> dict[str, Any]:
+    def _without_knowledge(
+        self, load_case: LoadCase, failure: str, test: ProofTest, labels: Sequence[str]
+    ) -> dict[str, Any]:
         """The load for whole vehicles, raised by what the test's layouts lack of their effect."""
         generated = GeneratedCase(self._model, load_case)
         generated.add_unknown(failure)
@@ -152,10 +161,10 @@ class Checker:
             self._unknown[key] = solution.value, solution.interval
         (whole, interval), found = self._unknown[key], {"proof_pressure_unknown_kpa": generated.pressure(failure)}
         if not math.isfinite(test.shortfall):
-            self.warnings.append(
-                f"For {load_case.label} in {failure}, there is no proof load without knowledge of the resistance: "
-                f"{OUT_OF_REACH}."
-            )
+            self.warnings += [
+                f"For {label} in {failure}, there is no proof load without knowledge of the resistance: {OUT_OF_REACH}."
+                for label in labels
+            ]
         if whole is None or not math.isfinite(test.shortfall):
             return found
         return found | {

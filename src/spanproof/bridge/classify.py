@@ -13,6 +13,7 @@ from spanproof.bridge.basis import basis, plan, vehicle_facts
 from spanproof.bridge.bridge_case import as_read, bridge_model_of
 from spanproof.bridge.class_check import Checker
 from spanproof.bridge.description.bridge_table import MODELS
+from spanproof.bridge.loads.load_case import equal_groups
 from spanproof.bridge.result import ClassCheck, Classification, HighestClass, governing_models, total_risk
 from spanproof.errors import Critical, InputError, UntrustedError, at, critical
 from spanproof.progress import announce, listening
@@ -47,14 +48,17 @@ def classify(
     with serial_algebra(case.model):
         announce("searching for the worst positions")
         load_cases = [bridge.load_case(passage, fleet.vehicles[name]) for passage in passages for name in names]
-        count = len(load_cases) * len(models)
-        for loaded in run.map(lambda each: bridge.resistances.under(each).prepare(models), load_cases):
+        count, groups = len(load_cases) * len(models), equal_groups(load_cases)
+        decks = run.map(lambda group: bridge.resistances.under(group[0]).prepare(models), groups)
+        for loaded, group in zip(decks, groups, strict=True):
             for model in models:
                 announce(f"check {len(checks) + 1} of {count}: {loaded.load_case.label}, {model}")
                 with listening(lambda _: None):
-                    checks.append(check := checker.check(loaded, model))
-                    if model == "finite-elements" and check.capacity_factor is not None:
-                        collapses[check.passage, check.vehicle] = loaded.resistance(model).collapse
+                    checks += (rows := checker.check(loaded, model, group))
+                    if model == "finite-elements" and rows[0].capacity_factor is not None:
+                        collapse = loaded.resistance(model).collapse
+                        collapses |= {(row.passage, row.vehicle): collapse for row in rows}
+    checks.sort(key=lambda check: (passages.index(check.passage), names.index(check.vehicle)))
     if all(check.error and check.capacity_factor is None for check in checks):
         raise UntrustedError(str(checks[0].error))
     governing = governing_models(models)

@@ -50,6 +50,8 @@ def hinges(deck: Deck, elliptic: Array, shape: Geometry, spokes: int) -> tuple[H
         sagging.append((top, shape.near, top, shape.far, length / abs(foot - top), 0.0))
         hogging.append((foot, shape.near, foot, shape.far, is_held * length / abs(foot - top), 0.0))
     for tip, reach, side in ((shape.near, shape.near_reach, -1), (shape.far, shape.far_reach, 1)):
+        if not np.any(reach):  # an open end has no yield lines
+            continue
         rim, inverse = tip + side * reach, 1 / np.where(reach > 0, reach, np.inf)
         sagging.append((shape.left, tip, shape.right, tip, 0.0, flat * inverse))
         hogging.append((shape.left, rim, shape.right, rim, 0.0, flat * inverse))

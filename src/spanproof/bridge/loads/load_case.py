@@ -1,7 +1,7 @@
 """A load case: components with their magnitudes and their freedom of position. It knows nothing of resistance."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,3 +73,13 @@ class LoadCase:
             ys, indices[rows, column] = np.unique([self.stances[row][column] for row in rows], return_inverse=True)
             found.append(ys)
         return found, indices
+
+
+def equal_groups(load_cases: Iterable[LoadCase]) -> list[list[LoadCase]]:
+    """Load cases that differ only in the names of their vehicles and passages are one problem, to be solved once."""
+    groups: dict[Hashable, list[LoadCase]] = {}
+    for each in load_cases:
+        nameless = tuple(replace(part, vehicle=replace(part.vehicle, name="", notes=())) for part in each.components)
+        loads = tuple((name, *values) for name, values in each.combinations.items())
+        groups.setdefault((nameless, loads, tuple(each.stances), tuple(each.key_stances)), []).append(each)
+    return list(groups.values())

@@ -130,7 +130,7 @@ def _equations(
     """Add the loads and keep the needed rows. `spread` turns pressures on triangles into terms of the equations."""
     geometry = mesh.geometry
     pressures = np.zeros(mesh.covered.shape)
-    forces = sparse.lil_array((matrix.shape[0], len(geometry.loads)))
+    forces = sparse.dok_array((matrix.shape[0], len(geometry.loads)))
     for i, load in enumerate(geometry.loads):
         if len(load) == 1:
             forces[mesh.node_at(load[0]), i] = 1.0
