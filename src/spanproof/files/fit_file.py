@@ -13,6 +13,7 @@ from spanproof import errors
 from spanproof.arrays import Array
 from spanproof.errors import InputError, UntrustedError, at, shorten, suggest
 from spanproof.files.fit_column import Column, from_array, from_table, unit_in
+from spanproof.files.verbs import reads_tables
 from spanproof.fitting import events, peaks
 from spanproof.fitting.annual import LEAST, Request, from_maxima
 from spanproof.fitting.calendar import Calendar, last_year_of
@@ -32,6 +33,7 @@ _GUMBEL = (
 _NEEDS_TIME = "needs the time of each value. Name its column with --time."
 
 
+@reads_tables
 def fit(
     data: str | os.PathLike[str] | Sequence[float] | Array,
     *,
