@@ -200,7 +200,7 @@ def test_files_that_were_joined_with_their_headers_are_one_record(effects):
         ({"time": "15:02.3"}, "a.csv:7 has '15:02.3' in column 'time'"),
         ({"gross": 19}, "differ from the gross weight"),
         ({"spacing": 420}, "spacing is not from"),
-        ({"load2": "n.v."}, "not a number"),
+        ({"load2": "n.v."}, "a.csv:7 has 'n.v.' in column 'load 2 [kN]'"),
     ],
 )
 def test_a_large_share_of_faults_gives_their_cause_and_no_annual_maximum(effects, fault, cause):
@@ -255,6 +255,9 @@ def passages(result):
         ("date,time", lambda t: f"{(t - datetime(1899, 12, 30)).days},{seconds(t) / 86400:.10f}", None),
         ("date,time", lambda t: f"{t:%Y-%m-%d} 00:00:00,{t:%I:%M:%S %p}", None),
         ("date,time", lambda t: f"{t},{t}", None),
+        ("date,time", lambda t: f'{t:%Y-%m-%d},"{int(f"{t:%H%M%S}"):,}"', None),
+        ("date,time", lambda t: f"{t:%Y-%m-%d},{int(f'{t:%H%M%S}'):_}".replace("_", " "), None),
+        ("date,time", lambda t: f"{t:%Y-%m-%d},{seconds(t) / 86400:.9E}", None),
         ("date,time [s]", lambda t: f"{t:%Y-%m-%d},{seconds(t)}", None),
         ("Day,Time", lambda t: f"{t:%Y-%m-%d},{t:%H:%M:%S}", None),
         ("time", lambda t: f"{t:%Y%m%d %H%M%S}".replace(" 08", " 8"), None),
@@ -383,3 +386,13 @@ def test_hours_marked_as_without_trucks_are_covered(effects):
 def test_working_hours_that_never_have_a_vehicle_are_warned_of(effects):
     result = effects([line for line in busy(8) if not 6 <= int(line[17:19]) < 14])
     assert "from 07:00 to 14:00" in result.critical_warnings[0]
+
+
+def test_a_vehicle_with_more_axles_than_the_header_is_warned_of(effects):
+    lines = [f"{at(hours=k)},70,4,120,4,120" + ",1.3,120" * 6 * (k == 3) for k in range(9)]
+    result = effects(["time,w1 [kN],s1 [m],w2 [kN],s2 [m],w3 [kN]", *lines])
+    assert "more axles than the header" in result.critical_warnings[0]
+
+
+def test_tonnes_that_are_called_kn_are_warned_of(effects):
+    assert "unit" in effects(weeks(1, lambda k: {"front": 7, "rear": 12})).critical_warnings[0]

@@ -12,6 +12,8 @@ from spanproof.traffic.record import UNKNOWN_LANE, TrafficRecord
 
 _FEW = 3
 """So few faults are odd rows, and no share of anything."""
+_LIGHT, _MANY = 10, 100
+"""Tonnes and vehicles. Trucks whose tonnes are taken for kN are lighter than this."""
 
 
 def on_record(record: TrafficRecord, maxima: Sequence[float] = (), unit: str = "") -> list[str]:
@@ -25,6 +27,9 @@ def on_record(record: TrafficRecord, maxima: Sequence[float] = (), unit: str = "
         count = sum(each.count for each in account.flagged if each.reason == reason)
         hint = f" {record.hints[BAD_LANE]}" if reason == UNKNOWN_LANE and BAD_LANE in record.hints else ""
         found.append(f"{count} used and flagged, from {row.file}:{row.lines[0]} on: {reason}.{hint}")
+    if account.heaviest_t < _LIGHT and account.used >= _MANY:
+        heaviest = f"The heaviest of {account.used} vehicles has only {account.heaviest_t:.2g} t."
+        found.append(Critical(f"{heaviest} Check the unit of the axle loads."))
     if account.gaps:
         longest = max(account.gaps, key=lambda gap: gap.hours)
         found.append(

@@ -19,6 +19,7 @@ USUAL = {
     "hour": "whole hours",
     "day": "fractions of a day",
     "hhmm": "HHMM",
+    "hhm,mss": "HHMMSS with a mark between thousands",
     "hhmmss": "HHMMSS",
 }
 """The spellings of a bare number that are told from the column itself, in the order in which they are preferred."""
@@ -36,7 +37,8 @@ PARTS = {
 }
 """The usual headers of each part of a time."""
 UNIT_OF_PART = dict(zip(("hour", "minute", "second", "millisecond"), UNITS, strict=True))
-_BARE = r"^[0-9]+(?:[.,][0-9]+)?$"
+_BARE = r"^[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]{1,2})?$"
+_GROUPED = r"^([1-9][0-9]{0,2})[.,\s'’]([0-9]{3})$"
 
 
 def part_named(header: str) -> str | None:
@@ -44,7 +46,7 @@ def part_named(header: str) -> str | None:
 
 
 def bare_numbers(text: pl.Series) -> Array:
-    """NaN where a cell is anything but digits with a decimal mark at most."""
+    """NaN where a cell is anything but digits, with a decimal mark and an exponent at most."""
     return text.str.extract(_BARE, 0).str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy()
 
 
@@ -77,6 +79,10 @@ def written_clocks(text: pl.Series) -> Array:
 
 def counted_clocks(text: pl.Series, spelling: str) -> Array:
     """Microseconds since midnight for the bare numbers that this spelling can read, and NaN for all other cells."""
+    if spelling == "hhm,mss":
+        text = text.set(text.str.contains(r"^[0-9]{4}"), "")
+    if spelling in ("hhmm", "hhm,mss"):
+        text = text.str.replace(_GROUPED, "$1$2")
     value, digits = bare_numbers(text), text.str.extract(r"^[0-9]+", 0).str.len_bytes().fill_null(0).to_numpy()
     value = np.where(value < 1e12, value, np.nan)
     is_whole = value % 1 == 0
@@ -87,6 +93,7 @@ def counted_clocks(text: pl.Series, spelling: str) -> Array:
         "hour": (value * 10_000, is_whole & (digits <= 2)),
         "hhmm": (value * 100, is_whole & (digits <= 4)),
         "hh.mm": (np.rint(value * 100) * 100, digits <= 2),
+        "hhm,mss": (value, is_whole),
         "hhmmss": (value, digits <= 6),
     }[spelling]
     hour, minute, second = hhmmss // 10_000, hhmmss // 100 % 100, hhmmss % 100
@@ -107,7 +114,7 @@ def elected(counts: Counter[str]) -> str | None:
     """The coarsest spelling that reads nearly all that any can. None for numbers like 8.15, which are ambiguous."""
     enough = 0.98 * max(counts[name] for name in USUAL)
     spelling = next(name for name in USUAL if counts[name] >= enough)
-    return None if spelling == "hhmmss" and counts["small"] >= enough else spelling
+    return None if spelling not in ("hour", "day") and counts["small"] >= enough else spelling
 
 
 def stated_spelling(name: str) -> str | None:

@@ -183,7 +183,7 @@ class Table:
         (name, spelling), *finer = columns
         text, units = self._text(name), list(clocks.UNITS)
         time, step = clocks.written_clocks(text), clocks.SECOND
-        if np.isfinite(clocks.bare_numbers(text)).sum() > np.isfinite(time).sum():
+        if (text.str.contains(r"^[0-9]").to_numpy() & np.isnan(time)).sum() > np.isfinite(time).sum():
             spelling = spelling or self._clock_spelling(name)
             time, step = np.fmax(time, clocks.counted_clocks(text, spelling)), clocks.STEPS.get(spelling, step)
             step = clocks.UNITS["h"] if spelling == "h" and (finer or not np.nansum(time % clocks.UNITS["h"])) else step
@@ -213,7 +213,7 @@ class Table:
                 )
             self._origin.settled["clock", name] = spelling
         spelling = self._origin.settled["clock", name]
-        if clocks.part_named(name) != spelling:
+        if clocks.part_named(name) != spelling and np.isfinite(clocks.counted_clocks(self._text(name), spelling)).any():
             self._note(
                 f"The numbers in column '{shorten(name)}' are read as {clocks.USUAL[spelling]}. If they are not, add "
                 "[hhmmss], [hhmm], [h], [min] or [s] to the column's name."

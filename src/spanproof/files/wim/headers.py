@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from spanproof.arrays import Array
+from spanproof.files.summaries import summary_rows
 from spanproof.files.tables import Table
 from spanproof.files.tables.clocks import PARTS, part_named
 from spanproof.files.tables.rows import bare, key
@@ -60,11 +61,12 @@ def in_metric_units(rows: Table, roles: dict[str, str]) -> dict[str, str] | None
     """
     if any(bare(name) != key(name) for name in rows.names):
         return None
+    is_vehicle = ~summary_rows(rows, rows.names)
 
     def values(role: str) -> Array:
         stem = roles[role].removesuffix(" *")
         names = [name for name in rows.names if key(name) == stem or _is_numbered(key(name), stem)]
-        found = np.concatenate([rows.numbers(name, strict=False) for name in names])
+        found = np.concatenate([rows.numbers(name, strict=False)[is_vehicle] for name in names])
         return found[found > 0] if (found > 0).any() else np.zeros(1)
 
     fits = HEAVIEST_AXLE / FORCE["kip"] < np.quantile(values("loads"), 0.95) < HEAVY_AXLE

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from spanproof.arrays import Array
-from spanproof.errors import InputError, shorten
+from spanproof.errors import Critical, InputError, shorten
 from spanproof.files.summaries import is_labelled, sum_rows
 from spanproof.files.tables import Table
 from spanproof.files.tables.rows import key
@@ -17,6 +17,10 @@ from spanproof.traffic.vehicles import NO_DIRECTION, NO_LANE, NO_TIME, SECOND, B
 
 MAX_AXLES = 99
 _MISFIT = "not a whole row"
+_MORE_AXLES = (
+    "Lines that do not fit the header fill all its columns of axle loads. If they are vehicles with more axles than "
+    "the header has, they may be the heaviest: add columns to the header."
+)
 _ABSENT = {
     "direction": "The file has no directions: all vehicles enter at the left.",
     "lane": "The file has no lanes: all vehicles are in lane 1.",
@@ -27,22 +31,24 @@ def read_rows(rows: Table, mapped: Mapped, path: Path, source: int) -> Batch:
     read, sieve = _read(rows, mapped, source)
     vehicles, remains = sieve.parted(read)
     remains.pop(TOTALS, None)
-    unreadable = dict(sieve.reasons)
+    unreadable, notes = dict(sieve.reasons), [*rows.notes, *mapped.notes]
     if len(rows.broken):
         unreadable[_MISFIT] = rows.broken
     if misfits := rows.misfits:
         others, their_sieve = _read(misfits, replace(mapped, time=()), source)
         totals = their_sieve.reasons.get(TOTALS, rows.lines[:0])
         remains[_MISFIT] = others.take(np.flatnonzero(~np.isin(others.line, totals)))
-    absent = (note for role, note in _ABSENT.items() if role not in mapped.columns)
+        if len(mapped.columns["loads"]) > 2 and (remains[_MISFIT].axles == len(mapped.columns["loads"])).any():
+            notes.append(Critical(_MORE_AXLES))
+    notes += [note for role, note in _ABSENT.items() if role not in mapped.columns]
     return Batch(
         vehicles=vehicles,
         unreadable=unreadable,
         remains=remains,
-        hints=_hints(rows, mapped, vehicles, path),
+        hints=_hints(rows, mapped, vehicles, path) | _hint_on_axles(rows, mapped, unreadable, path),
         format=mapped.format,
         resolution=0.001 if mapped.format == "siwim" else rows.time_step / SECOND,
-        notes=(*rows.notes, *mapped.notes, *absent),
+        notes=tuple(notes),
     )
 
 
@@ -195,3 +201,13 @@ def _hints(rows: Table, mapped: Mapped, vehicles: Vehicles, path: Path) -> dict[
             f'--column "lane={shorten(name)} [0,1]".'
         )
     return hints
+
+
+def _hint_on_axles(rows: Table, mapped: Mapped, unreadable: dict[str, Array], path: Path) -> dict[str, str]:
+    if NUMBER not in unreadable:
+        return {}
+    row = int(np.searchsorted(rows.lines, line := unreadable[NUMBER][0]))
+    names = [column.name for role in ("loads", "spacings") for column in mapped.columns[role]]
+    odd = (name for name in names if np.isnan(rows.numbers(name, strict=False)[row]) and not rows.missing(name)[row])
+    name = next(odd, names[0])
+    return {NUMBER: f"{path.name}:{line} has {rows.quoted([name], row)}. Leave only numbers in such cells."}
