@@ -231,7 +231,7 @@ def test_reports_are_written_and_the_result_reads_back(table, tmp_path, capsys):
         ("--column load --where station=7", "1, 402"),
         ("--column load --quantile 98", "--quantile"),
         ("--column load --time date --threshold 3", "--threshold"),
-        ("--column load --unit kn", "--unit"),
+        ("--column load --unit mN", "--unit"),
         ("", "--column"),
     ],
 )

@@ -8,6 +8,7 @@ from spanproof.fitting.estimates import rounded
 from spanproof.fitting.result import Entry
 from spanproof.fitting.tail import SHAPE_LIMIT, Tail
 from spanproof.fitting.trend import Growth
+from spanproof.formula.units import parse_unit
 
 Entries = dict[str, Entry | str | float]
 _MATCHED = 0.995
@@ -29,16 +30,19 @@ def yearly(unit: str) -> Entry:
 def uncertain_entries(tail: Tail, growth: Growth | None, name: str, unit: str) -> Entries:
     """Each parameter is a lasting variable whose mean depends on those before it, so no [[correlations]] are needed."""
     chain = _Chain(name, unit, tail.draws[1], tail.draws[2] if len(tail.best) > 2 else None)
-    location = chain.moving(rounded(tail.anchor, chain.typical), growth)
+    level = rounded(tail.anchor, chain.typical)
+    location = chain.moving(level, growth) if growth else chain.number(level)
     own: Entry = {"dist": "gev" if chain.shape else "gumbel", "location": location, "scale": chain.scale, **chain.shape}
-    return {name: {**own, "largest_of": chain.factor("count", tail.draws[0]), **yearly(unit)}, **chain.lasting}
+    own |= {"largest_of": chain.factor("count", tail.draws[0]), "autocorrelation": 0}
+    return {name: own | chain.unit, **chain.lasting}
 
 
 def uncertain_excess(threshold: float, draws: Array, name: str, unit: str) -> tuple[Entry, Entries]:
     """One event over a threshold, and its lasting variables, from draws of the log of the scale and of any shape."""
     chain = _Chain(name, unit, draws[0], draws[1] if len(draws) > 1 else None)
-    own: Entry = {"dist": "gpd", "location": rounded(threshold, chain.typical), "scale": chain.scale, "shape": 0}
-    return own | chain.shape, chain.lasting
+    location = chain.number(rounded(threshold, chain.typical))
+    own: Entry = {"dist": "gpd", "location": location, "scale": chain.scale, "shape": 0}
+    return own | chain.shape | chain.unit, chain.lasting
 
 
 def uncertain_moments(
@@ -48,11 +52,10 @@ def uncertain_moments(
     chain = _Chain(name, unit, np.log(stds), None)
     if dist not in ("normal", "gumbel"):
         mean = f"{name}_scale * {chain.factor('size', np.log(means / chain.typical))}"
-        return {"dist": dist, "mean": mean, "std": chain.scale}, chain.lasting
-    level = rounded(np.median(means), chain.typical)
-    mean = f"{chain.moving(level, growth, is_named=True)} + {chain.scale} * {name}_offset"
-    chain.offset("offset", (means - level) / stds)
-    return {"dist": dist, "mean": mean, "std": chain.scale}, chain.lasting
+    else:
+        level = rounded(np.median(means), chain.typical)
+        mean = f"{chain.moving(level, growth)} + {chain.scale} * {chain.offset((means - level) / stds)}"
+    return {"dist": dist, "mean": mean, "std": chain.scale, **chain.unit}, chain.lasting
 
 
 def rate(mean: float, precision: float | None) -> Entry | float:
@@ -66,6 +69,8 @@ class _Chain:
     def __init__(self, name: str, unit: str, log_scales: Array, shapes: Array | None) -> None:
         self._name, self._unit, self._scales = name, unit, np.exp(log_scales)
         self._given: dict[str, Array] = {}
+        self.unit: Entry = {"unit": unit} if any(parse_unit(unit).dimension) else {}
+        """An entry with expressions cannot state a unit like %, so its numbers then carry that unit themselves."""
         self.typical = rounded(np.exp(np.median(log_scales)))
         self.lasting: Entries = {f"{name}_scale": self._quantity(self.typical)}
         self.shape: Entry = {}
@@ -79,6 +84,10 @@ class _Chain:
     def _quantity(self, value: float) -> str | float:
         return f"{value} {self._unit}" if self._unit else value
 
+    def number(self, value: float) -> str | float:
+        """For an entry that has `unit`."""
+        return value if self.unit else self._quantity(value)
+
     def factor(self, part: str, logs: Array) -> str:
         """Adds a lognormal, and gives its name."""
         name = f"{self._name}_{part}"
@@ -86,16 +95,16 @@ class _Chain:
         self._given[f"log({name})"] = logs
         return name
 
-    def offset(self, part: str, draws: Array) -> None:
+    def offset(self, draws: Array) -> str:
+        """Adds a normal, and gives its name."""
         terms, centre, std = _regression(draws, self._given)
         mean = f"{centre:.4f} + {terms}".replace("+ -", "- ")
-        self.lasting[f"{self._name}_{part}"] = {"dist": "normal", "mean": mean, "std": rounded(std)}
+        self.lasting[name := f"{self._name}_offset"] = {"dist": "normal", "mean": mean, "std": rounded(std)}
+        return name
 
-    def moving(self, level: float, growth: Growth | None, is_named: bool = False) -> str | float:
+    def moving(self, level: float, growth: Growth | None) -> str:
         """The level in the calendar `year`, from that at the middle of the record. Only a rise goes on after it."""
         name, slope = self._name, f"{self._name}_slope"
-        if growth is None and not is_named:
-            return level
         self.lasting[f"{name}_level"] = self._quantity(level)
         if growth is None:
             return f"{name}_level"
@@ -103,9 +112,9 @@ class _Chain:
         std = _upper_half((growth.slopes - centre) / self._scales)[1]
         self.lasting[slope] = {
             "dist": "normal",
-            "mean": rounded(centre),
+            "mean": self.number(rounded(centre)),
             "std": f"{rounded(std)} * {self.scale}",
-            **({"unit": self._unit} if self._unit else {}),
+            **self.unit,
         }
         self._given[f"{slope} / ({self.scale})"] = growth.slopes / self._scales
         if growth.timing.last_year is not None:

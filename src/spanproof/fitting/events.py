@@ -75,8 +75,12 @@ def from_events(listed: Array, record: Record, request: Request) -> tuple[Annual
     largest = float(1 - law.chances.max() ** len(values))
     moved = values + shift - (growth.slope * timing.ages if growth else 0)
     has_rate = timing.last_year is not None and record.rate is None and record.years is not None
+    test = None
+    if timing.last_year is not None or not trend.is_sorted(values):  # a list without dates is often sorted by size
+        test = trend.against_time(law.chances, timing, request.seed, timing.exposure if has_rate else None)
     own, lasting = _entries(law, threshold, growth, request)
-    arrivals = {"largest_at_rate": f"{request.name}_rate", **entries.yearly(request.unit)}
+    own |= {"largest_at_rate": f"{request.name}_rate", "autocorrelation": 0}
+    plain = _best_entry(law, threshold, shift, request.dist) | {"largest_at_rate": rounded(rate)}
     found = Annual(
         name=request.name,
         unit=request.unit,
@@ -84,18 +88,18 @@ def from_events(listed: Array, record: Record, request: Request) -> tuple[Annual
         fitted_to=request.fitted_to,
         count=len(values),
         **figures(best, draws, moments, quantile, lambda _: {}, probabilities),
-        variable=_best_entry(law, threshold, shift, request.dist) | arrivals | {"largest_at_rate": rounded(rate)},
-        variables={request.name: own | arrivals, **lasting, f"{request.name}_rate": entries.rate(rate, precision)},
+        variable=plain | entries.yearly(request.unit),
+        variables={request.name: own, **lasting, f"{request.name}_rate": entries.rate(rate, precision)},
         goodness=goodness.goodness(values, law.chances, largest, law.quantile, law.best, random),
         paper=law.paper,
         plot=goodness.plot(moved, lambda p: law.quantile(law.best, p) + shift),
         years=record.years or 0.0,
-        trend_test=trend.against_time(law.chances, timing, request.seed, timing.exposure if has_rate else None),
+        trend_test=test,
         trend=growth.result() if growth else None,
         events=Events(rate=rate, interval=interval(rates), is_stated=record.rate is not None, threshold=threshold),
     )
     remedy = "Fit a rise in size with --dist gumbel --trend (trend=True), which needs the dates in --time."
-    if found.trend_test and found.trend_test.is_of_rate:
+    if test and test.is_of_rate:
         remedy = "Give the future rate with --rate, or fit the trend with --dist exponential --trend (trend=True)."
     warnings = annual.cautions(found, values, timing, growth, request, remedy)
     return found, [*warnings, *law.warnings, *_about_rate(rate, len(listed), record, threshold, request)]

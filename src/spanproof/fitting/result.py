@@ -111,7 +111,7 @@ class Distribution:
 class Annual(Distribution):
     """Of the annual maximum. `variable` is the best fit alone; `variables` carry its uncertainty too."""
 
-    variables: dict[str, Entry | str | float]
+    variables: dict[str, Entry | str | int | float]
     years: float
     """The length of the record that was fitted; 0 for events of which only the rate is known."""
     trend: Trend | None = None

@@ -32,30 +32,22 @@ class Timing:
     """The age of the middle of the record's last year."""
     last_year: int | None
     """None if the values have no dates, and are taken to be in the order of time."""
-    by_season: bool
-    """Whether each age counts from the mean time of its own month of the year, so that seasons make no trend."""
 
     @classmethod
     def of(
         cls, times: Array, watched: Array, exposure: Array, *, has_seasons: bool, last_year: int | None = None
     ) -> Self:
         span, middle = float(np.ptp(watched)), np.average(watched, weights=exposure)
-        months, own_months = ((each % 1 * _SEASONS).astype(int) for each in (watched, times))
-        totals = np.bincount(months, exposure, _SEASONS)
-        middles = np.bincount(months, exposure * watched, _SEASONS) / np.where(totals > 0, totals, np.nan)
-        middles = np.where(totals > 0, middles, middle)
-        by_season = bool(has_seasons and span > 1.9 and np.ptp(watched - middles[months]) > 0.9)
-        if not by_season:
-            middles[:] = middle
+        by_season = _ages_by_season(watched, watched, exposure)
+        has_seasons = has_seasons and span > 1.9 and np.ptp(by_season) > 0.9
         end = watched.max() + exposure[-1] / 2 - 0.5 if last_year is None else last_year + 0.5
         return cls(
-            ages=times - middles[own_months],
-            watched=watched - middles[months],
+            ages=_ages_by_season(times, watched, exposure) if has_seasons else times - middle,
+            watched=by_season if has_seasons else watched - middle,
             exposure=exposure,
             span=span + float(exposure[-1]),
             end=float(end - middle),
             last_year=last_year,
-            by_season=by_season,
         )
 
     @classmethod
@@ -75,6 +67,16 @@ class Timing:
                 "a trend needs a record that has the same season in at least 3 years. In a shorter one, growth cannot "
                 "be told from the seasons. Leave out the trend, and state the growth in the case file."
             )
+
+
+def _ages_by_season(times: Array, watched: Array, exposure: Array) -> Array:
+    """The year of each time, less the mean year in which its month was watched. Seasons then make no trend."""
+    (years, months), (own_years, own_months) = (
+        np.divmod((each * _SEASONS).astype(int), _SEASONS) for each in (watched, times)
+    )
+    totals = np.bincount(months, exposure, _SEASONS)
+    means = np.bincount(months, exposure * years, _SEASONS) / np.where(totals > 0, totals, 1)
+    return np.where(totals[own_months] > 0, own_years - means[own_months], 0.0)
 
 
 @dataclass(frozen=True)

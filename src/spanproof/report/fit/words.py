@@ -77,7 +77,7 @@ def _rate_and_trend(fitted: Annual) -> list[str]:
         is_exact = events.interval[0] == events.interval[1]
         ends = "" if is_exact else f" (95 % interval {_briefly(events.interval)})"
         source = "the stated rate" if events.is_stated else "the record"
-        found.append(f"By {source}, such events come {significant(events.rate, 3)} times a year{ends}.")
+        found.append(f"By {source}, the number of such events a year is {significant(events.rate, 3)}{ends}.")
     if trend := fitted.trend:
         slope = with_unit(significant(trend.slope, 3), fitted.unit)
         found.append(f"The level changes by {slope} a year (95 % interval {_briefly(trend.interval)}).")
