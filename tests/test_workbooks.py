@@ -183,6 +183,14 @@ def test_the_numbers_of_a_chart_do_not_replace_the_cells_of_its_sheet(read):
     assert (table.numbers("load").tolist(), table.text("site")) == ([1.5, 2.5], ["Ry", "Ry"])
 
 
+def test_a_chart_sheet_before_the_table_is_passed_over(read):
+    def as_chart(name, part):
+        sheet, chart = "worksheets/sheet0", "chartsheets/sheet0"
+        return name.replace(sheet, chart), b"" if sheet in name else part.replace(sheet.encode(), chart.encode())
+
+    assert read(repacked(xlsb({"Chart": {}, "Data": TABLE}), as_chart)).numbers("load").tolist() == [1.5, 2.5]
+
+
 def test_the_parts_of_a_workbook_are_found_in_any_letter_case(read):
     data = repacked(xlsx({"Data": with_stray("xlsx")}), lambda name, part: (name.replace("workb", "Workb"), part))
     with pytest.raises(InputError, match="stray cell"):

@@ -18,24 +18,25 @@ _CELLS = range(2, 12)  # from CellRk to FmlaError
 class XlsbBook(ExcelBook):
     def __init__(self, data: bytes, package: Package, source: str) -> None:
         self._data, self._package, self._from_1904 = data, package, False
-        self._links: dict[str, str] = {}
+        self._parts: dict[str, str] = {}
         self._markups: dict[str, Markup] = {}
         with refusing_damage(source):
+            links = package.links(package.workbook())
             for kind, body in _records(package.read(package.workbook())):
                 if kind == _WB_PROP:
                     self._from_1904 = bool(body[0] & 1)
                 elif kind == _BUNDLE_SH and body[8:12] != b"\xff" * 4:
                     link, end = _wide_string(body, 8)
-                    self._links[_wide_string(body, end)[0]] = link
+                    self._parts[_wide_string(body, end)[0]] = links[link]
         super().__init__(data, source)
+        self.names = [name for name in self.names if "chartsheets/" not in self._parts.get(name, "")]
 
     def markup(self, name: str) -> Markup:
         return self._markups[name]
 
     def _require_loadable(self, name: str) -> None:
         with refusing_damage(self._source):
-            part = self._package.links(self._package.workbook())[self._links[name]]
-            extent, self._markups[name] = _survey(self._package.read(part), self._from_1904)
+            extent, self._markups[name] = _survey(self._package.read(self._parts[name]), self._from_1904)
         require_compact({name: extent}, self._source)
         if extent.filled and fails(_load, self._data, name, size=len(self._data)):
             raise unreadable(self._source)
