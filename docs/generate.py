@@ -47,7 +47,7 @@ def python() -> str:
             lines += ["", f"{'A result, with' if name in RESULTS else 'Has'} {', '.join(keys)}."] * bool(keys)
         elif inspect.isfunction(thing):
             stated = inspect.signature(thing)
-            bare = [each.replace(annotation=each.empty) for each in stated.parameters.values()]
+            bare = [each.replace(annotation=each.empty) for each in stated.parameters.values() if each.name[0] != "_"]
             lines += ["", f"`{name}{inspect.Signature(bare)}`"]
         if (about := thing.__doc__) and not about.startswith(f"{name}("):
             lines += ["", inspect.cleandoc(about)]

@@ -299,3 +299,73 @@ def test_a_total_under_the_table_is_no_bridge():
 def test_a_beta_just_below_its_target_is_not_shown_as_meeting_it():
     assert "β = 3.49, against the target of 3.5" in sp.summary(sp.assess(sp.loads(CASE, {"R.mean": 27.485}), "form"))
     assert " 3.49 " in sp.summary(swept({"R.mean": [27.485]}))
+
+
+REGISTER = 'STRUCTURE NO.,DECK WIDTH,MEAN R,OWNER,BUILT,b\n007,200,30,State,n/a,9\n008,100,25,Town,"1,950",9\n'
+MAPPED = {"name": "structure no.", "b": "DECK WIDTH [cm]", "R.mean": "MEAN R"}
+
+
+def test_columns_are_mapped_and_the_others_are_named(command):
+    Path("t.csv").write_text(REGISTER)
+    flags = [f"--column={key}={name}" for key, name in MAPPED.items()]
+    outcome = command("sweep", "c.toml", "--table", "t.csv", *flags, "--method", "form", "--threads", 1, "--json")
+    rows = outcome.json["rows"]
+    assert [(row["name"], row["b [cm]"], row["beta"]) for row in rows] == [
+        ("007", 200, pytest.approx(3)),
+        ("008", 100, pytest.approx(3)),
+    ]
+    assert "sets b, R.mean." in outcome.err
+    assert "left out (--keep passes them through): OWNER, BUILT, b." in outcome.err
+
+
+def test_a_wildcard_keeps_all_that_is_no_input_and_a_mapped_case_brings_its_names():
+    Path("d.toml").write_text(CASE.replace("one", "lane"))
+    result = swept(
+        table="FILE,W (cm),lane,Road\nd.toml,400,2,A1\n", case=None, columns={"case": "FILE", "b": "W"}, keep="*"
+    )
+    assert (result.inputs, column(result, "beta")) == (("case", "b [cm]", "lane", "Road"), pytest.approx([3]))
+    assert swept(table="Road,b\nA1,2\n", keep="*").kept == ("Road",)
+
+
+@pytest.mark.parametrize("options", [{"columns": {"name": "ID"}}, {"keep": "*"}])
+@pytest.mark.parametrize("header", ["R.meen", "r.mean", "Rr.mean", "R mean", "onee", "B", "targt.beta", "Cases"])
+def test_a_misspelt_input_is_never_left_out(header, options):
+    with pytest.raises(sp.InputError, match=f"column '{header}'.*--column"):
+        swept(table=f"ID,{header}\na,1\n", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, '--column "KEY=STRUCTURE NO."'),
+        ({"columns": {"b": "DECK WIDHT"}}, "Did you mean 'DECK WIDTH'"),
+        ({"columns": {"onee": "DECK WIDTH"}}, "Did you mean 'one'"),
+        ({"columns": MAPPED, "vary": {"b": [1]}}, "gives it too"),
+        ({"columns": MAPPED, "keep": "road*"}, "no column matches"),
+    ],
+)
+def test_a_bad_choice_of_columns_is_refused(options, words):
+    with pytest.raises(sp.InputError, match=words):
+        swept(table=REGISTER.replace('"1,950"', "1950"), **options)
+
+
+@pytest.mark.parametrize("last", ["Total,,,55", ",,Sum,55", "2 bridges,,TOTAL:,55", "Mean,,,27.5", ",,,Total"])
+def test_a_total_is_known_in_any_column_and_a_remark_is_none(last):
+    result = swept(table=f"ID,name,remark,R.mean\n1,North,,30\n2,South,max,25\n{last}\n", keep="ID,remark")
+    assert column(result, "beta") == pytest.approx([4, 3, None])
+    assert "this looks like a total" in result.rows[2]["error"]
+
+
+@pytest.mark.slow
+def test_a_key_of_the_bridge_without_its_table_is_not_left_out():
+    Path("c.toml").write_text(sp.example("osteraa"), encoding="utf-8")
+    with pytest.raises(sp.InputError, match=r"'Span' is no input, but it is much like 'bridge\.span'"):
+        swept(table="ID,Span\na,8\n", columns={"name": "ID"})
+
+
+def test_headers_that_are_years():
+    """β = (100 − 0.1 L) / 25."""
+    folder = Path(__file__).parent / "faults" / "files"
+    table = folder / "stock-year-columns.csv"
+    result = sp.sweep(folder / "stock.toml", table=table, keep="ID,2013,2012", method="form", threads=1)
+    assert column(result, "beta") == pytest.approx([3.740, 3.8352])

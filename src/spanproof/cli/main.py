@@ -22,6 +22,7 @@ from spanproof.cli import (
 from spanproof.cli.running import outputs_of
 from spanproof.cli.streams import standard_streams
 from spanproof.errors import InputError, UntrustedError
+from spanproof.files import OLD_PROCESSOR
 from spanproof.files.inputs import guarded
 from spanproof.files.writing import unwritable
 from spanproof.version import __version__
@@ -47,8 +48,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     with standard_streams() as (output, messages):
         try:
             status = _run(_parser().parse_args(arguments), output.descriptors())
-        finally:
+        except SystemExit:  # after --help, or a fault in the arguments
             output.flush()
+            if not output.failure:
+                raise
+            status = 2
+        output.flush()
         if output.failure:
             status = _stop(str(unwritable("standard output", output.failure)), status or 2)
         messages.flush()
@@ -82,6 +87,10 @@ def _run(options: argparse.Namespace, standard_output: list[int]) -> int:
         return _stop(f"No result can be trusted: {error}", 3)
     except MemoryError:
         return _stop("No result: the computation ran out of memory. Ask for fewer samples or threads.", 3)
+    except RuntimeWarning as warning:
+        if not str(warning).startswith(OLD_PROCESSOR):
+            raise
+        return _stop('Tables need another build of Polars on this processor. Run: pip install "polars[rtcompat]"', 2)
     except KeyboardInterrupt:
         return _stop("Interrupted.", 130)
     except OSError as error:

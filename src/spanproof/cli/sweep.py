@@ -64,7 +64,9 @@ def run(options: argparse.Namespace) -> None:
 
     check_reports(options, spanproof.Sweep)
     vary, failures = once_each(options.vary, "--vary"), []
-    chosen = picked(options, _PASSED_ON) | {"columns": once_each(options.columns, "--column")}
+    chosen = picked(options, _PASSED_ON)
+    chosen["columns"] = once_each(options.columns, "--column")
+    chosen["_has_other_outputs"] = bool(options.report or options.json)
     try:
         with computing(options.case, _PASSED_ON):
             result = spanproof.sweep(options.case, vary, overrides=dict(options.set), **chosen)

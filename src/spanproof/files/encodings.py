@@ -25,39 +25,58 @@ _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(_UNTOLD + b
 _UNKNOWN = {0xDC00 + byte: _UNTOLD + byte for byte in range(0x80, 0x100)}
 _WORD = re.compile(r"(?<![A-Za-z\x80-\U0010ffff])[A-Za-z]*+[\x80-\U0010ffff][A-Za-z\x80-\U0010ffff]*+")
 _STRAY = re.compile("[\udc80-\udcff]")
+_ENDS_IN_BACKSLASH = re.compile(r'[\udc80-\udcff]\\"[^"\n]*$', re.MULTILINE)
+"""A text in quotes whose last letter has a backslash as its second byte, as in Shift JIS and GBK."""
 _SHIFTED = re.compile(r"\x1b\$[^\n]*?(?:\x1b\([BJ]|$)", re.MULTILINE)
 """Japanese in ISO 2022, which has no byte above 127."""
 
 _SMALL, _CAPITAL = "a-zß-öø-ÿšžœ", "A-ZÀ-ÖØ-ÞŠŽŒŸ"
 _LETTER, _ACCENTED = f"[{_SMALL}{_CAPITAL}]", "[À-ÖØ-öø-ÿšžœŠŽŒŸ]"
 _VOWEL = "[aeiouyà-æè-ïò-öø-ý]"
-_ALPHABETS = ("æøåéóòôèêü", "åäöéüšž", "äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíóúüñïàèòç", "áâãàçéêíóôõúü", "àèéìòùó")
-_ALPHABETS += ("áéíóúýþæöðø", "äöõüšž", "áéíóúäëïöüè")
-"""Danish and Norwegian, Swedish and Finnish, German, French, Spanish and Catalan, Portuguese, Italian, Icelandic and
-Faroese, Estonian, Dutch."""
+_ALPHABETS = (
+    "æøåéóòôèêü",  # Danish and Norwegian
+    "åäöéüšž",  # Swedish and Finnish
+    "äöüßé",  # German
+    "àâæçéèêëîïôœùûüÿ",  # French
+    "áéíóúüñïàèòç",  # Spanish and Catalan
+    "áâãàçéêíóôõúü",  # Portuguese
+    "àèéìòùó",  # Italian
+    "áéíóúýþæöðø",  # Icelandic and Faroese
+    "áéíóúäëïöüè",  # Dutch
+    "äöõüšž",  # Estonian
+)
 _ODD_SIGNS = re.compile(
-    rf"""[\uf700-\uf7ff\u0400-\u1dff\u2e80-\ud7ff¤¦¨¬¯¸ƒˆ˜]
-    | [{_SMALL}][À-ÖØ-ÞŠŽŒŸ](?!$) | [{_SMALL}]{{2}}[À-ÖÙ-ÞŠŽŒŸ] | [À-ÖÙ-ÞŠŽŒŸ]{{2}}[{_SMALL}]
-    | {_LETTER}[¡¢£¥§©®±¶¹¼½¾¿‚„†‡‰‹›“”‘•ªº³µ÷]+{_LETTER}
-    | {_LETTER}[¡¢£¥§¶¼½¾¿‚„‡] | [¢£¥¶¹³¼¾†‡]{_LETTER}{{2}} | [¿©®ªº][{_SMALL}]{{2}} | [{_SMALL}]{{3}}[¹³]
-    | {_ACCENTED}{{4}} | {_ACCENTED}[¡-ª¬®-±µ¶¹-º¼-¿×÷] | [¡-¥¹³¼-¿]{_ACCENTED}(?![{_SMALL}]) | [¡-¯´-¸»-¿]{{3}}""",
+    rf"""[\uf700-\uf7ff¤¦¨¬¯¸ƒˆ˜]
+    # A capital inside a word
+    | [a-zà-öø-ÿ][À-ÖØ-ÞŠŽŒŸ](?!$) | [{_SMALL}]{{2}}[À-ÖÙ-ÞŠŽŒŸ] | [{_CAPITAL}][À-ÖÙ-ÞŠŽŒŸ][a-z] | Ÿ[a-z]
+    # A sign where a letter belongs
+    | {_LETTER}[¡¢£¥§©®™±¶¹¼½¾¿‚„†‡‰‹›“”‘•ªº³µ÷]+{_LETTER} | [a-z]—n$ | [a-z]’[bcfgnpqxz][a-z] | [a-z]{{2}}r’a$
+    | {_LETTER}[¡¢£¥§¶¼½¾¿‚„†‡] | [¢£¥¶¹³¼¾†‡™]{_LETTER}{{2}} | [©®ªº][{_SMALL}]{{2}} | [{_SMALL}]{{3}}[¹³]
+    # Runs, as other alphabets and Asian scripts give
+    | ([^A-Za-z\xa0«»“”„])(?!\1)[^A-Za-z\xa0«»“”„]{{3}} | [¡-¯´-¸»-¿]{{3}}
+    | {_ACCENTED}[¡-ª¬®-±µ¶¹-º¼-¿×÷] | [¡-¥¹³¼-¿]{_ACCENTED}(?![{_SMALL}])""",
     re.VERBOSE,
 )
 _ODD_SPELLING = re.compile(
-    rf"""è{_VOWEL}(?<!èi) | ^è(?!re|ve).. | è[a-z](?<![aeiouy])[aouyáíý] | [a-z]è[kn]$ | [ìù][a-z] | [eo]ò$ | ò{_VOWEL}
-    | iæ$ | ê[bdgkz] | ñ(?!{_VOWEL}) | ã(?![oe]|s?$|zi) | gyõ | õ$ | ^ð | .þ$ | ^[ýœ](?![uidmrst])
-    | ^pø[ei] | ^øe[cdkpz] | [aeiou]ø[aeiíá] | ø[íáý] | [bt]øe[bdcz] | [eáíý]ø$ | [áíý]ø[ei]
-    | (?<!{_VOWEL})(?<![rl])[šž](?!{_VOWEL}|[ktpn]{_VOWEL}|[kt]r) | œ(?![uidbnt])""",
+    rf"""è(?!ix){_VOWEL} | ^è(?!re|ve|po|xi).. | è[^aeiouyqtfp][aouyáíý] | [a-z]èk$ | èn[éý]  # č
+    | [ìù][a-z] | [bmnptv]ì | [cdkmvz]ù | [eo]ò$ | ò{_VOWEL} | òk  # ě, ů, ň
+    | ^pø[ei] | ^øe[cdkpz] | [aeiou]ø[aeiíá] | ø[íáý] | [bdt]øe[bdcz] | [eáíý]ø$ | [áíý]ø[ei]  # ř
+    | [aeiouy]æ($|[aeiu]) | ^æe | ê[bcdgkz](?!h) | iê($|t) | ñ(?!{_VOWEL}) | œ(?![uidbnt])  # ć, ę, ń, ś
+    | (?:{_VOWEL}[^aeiouäöüõ]+|[cyz])õ(?![eiu]) | õ($|sz) | û[kvsz] | ã(?![oe]|s?$|zi) | [cdlz]ã$  # ő, ű, ă
+    | ^ð | .þ$ | [aeiouü]þ | ý.*ý | ^ý(?![dmrst])  # ğ, ş, ı
+    | (?<!{_VOWEL})(?<![rl])[šž](?!{_VOWEL}|[ktpnlv]{_VOWEL}|[kt]r) | š[sfg] | šch | ^ž[ct]  # a Mac's ö, ä and é""",
     re.VERBOSE,
 )
-"""What Central European, Turkish and Mac letters become in Windows-1252: Plzeň is Plzeò, and Gdańsk is Gdañsk."""
-_SHORT_WORDS = frozenset("à á â å è é ê í î ó ô ö ø ú ü ä æ ß çà þá þó þú þý áð øø".split())
+"""What the letters of other code pages become in Windows-1252: Plzeň is Plzeò, and Gdańsk is Gdañsk."""
+_SHORT_WORD = re.compile("[àáâåèéêíîóôöøúüäæß]|çà|þ[áóúý]|([åäöø])\\1+")
 _ODD_SHARE = 0.2
 
 _CONSOLES = ("cp437", "cp850", "cp852", "cp857", "cp865", "cp866", "cp775", "cp737", "cp1252", "cp1250", "cp1251")
 _RUN = re.compile(r"[^\x00-\x7f]{2,}")
 _PRINTED = re.compile("[\xa0-\u017f\u0391-\u03c9\u2010-\u22ff]+")
 
+_SOUGHT = re.compile(r"(?: '[^']*|=\S*)[^\W\x00-\x7f]")
+"""In a message, a name or a value of the user's with a letter beyond ASCII."""
 _doubts: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 
 
@@ -91,11 +110,16 @@ def western(data: bytes) -> str:
         text = _SHIFTED.sub(lambda run: "".join(chr(_UNTOLD + ord(each) % 256) for each in run[0]), text)
     if not _STRAY.search(text):
         return text
-    words = set(filter(_STRAY.search, set(_WORD.findall(text))))
-    odd = {word for word in words if not _is_western(word.translate(_WESTERN))}
-    if len(odd) >= _ODD_SHARE * len(words):
-        odd = words
-    return _WORD.sub(lambda word: word[0].translate(_UNKNOWN if word[0] in odd else _WESTERN), text)
+    every = set(_WORD.findall(text))
+    words = set(filter(_STRAY.search, every))
+    odd = {word for word in words if not (_STRAY.sub("", word).isascii() and _is_western(word.translate(_WESTERN)))}
+    if len(odd) >= _ODD_SHARE * len(words) or _ENDS_IN_BACKSLASH.search(text):
+        odd = every
+    return _WORD.sub(lambda word: _as_untold(word[0]) if word[0] in odd else word[0].translate(_WESTERN), text)
+
+
+def _as_untold(word: str) -> str:
+    return word.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape").translate(_UNKNOWN)
 
 
 def _is_western(word: str) -> bool:
@@ -104,7 +128,7 @@ def _is_western(word: str) -> bool:
     for part in re.findall(f"{_LETTER}+", word.lower()):
         own = set(re.findall(_ACCENTED, part))
         if own and not re.search("[a-z]", part):
-            if part not in _SHORT_WORDS:
+            if not _SHORT_WORD.fullmatch(part):
                 return False
         elif own and (_ODD_SPELLING.search(part) or not any(own <= set(letters) for letters in _ALPHABETS)):
             return False
@@ -120,7 +144,7 @@ def ungarbled(text: str) -> str:
         for run in runs:
             with suppress(UnicodeError):
                 mended[run] = run.encode(page).decode("utf-8")
-        # Two true letters can be UTF-8 by chance, so a run must hold a sign, or a capital that UTF-8 often starts with.
+        # Two true letters can be UTF-8 by chance, so a run must hold a sign, or start with a usual first byte.
         mended = {run: new for run, new in mended.items() if _PRINTED.fullmatch(new) and _is_garbled(run)}
         if len(mended) > max(len(best), len(runs) / 2 - 1):
             best = mended
@@ -128,7 +152,7 @@ def ungarbled(text: str) -> str:
 
 
 def _is_garbled(run: str) -> bool:
-    return run[0] in "ÂÃÎÔâΓ" or any(unicodedata.category(letter) in ("So", "Sc", "Sk") for letter in run)
+    return run[0] in "ÂÃÎÔâΓт" or any(unicodedata.category(letter) in ("So", "Sc", "Sk") for letter in run)
 
 
 def is_untold(text: str) -> bool:
@@ -161,10 +185,9 @@ def doubts() -> Iterator[list[str]]:
     try:
         yield sources
     except InputError as error:
-        if sources and (is_untold(error.cause) or any(each.isalpha() and not each.isascii() for each in error.cause)):
-            own = [source for source in sources if error.source.startswith(source)]
-            if own or not error.source:
-                raise untold(error.source or sources[0]) from None
+        own = [source for source in sources if error.source.startswith(source) or not error.source]
+        if own and (is_untold(error.cause) or _SOUGHT.search(error.cause)):
+            raise untold(error.source or own[0]) from None
         raise
     finally:
         _doubts.reset(token)

@@ -1,6 +1,9 @@
 """The temporary folder, for libraries that write a file by way of others."""
 
+import errno
 import io
+import os
+import re
 import shutil
 import tempfile
 import traceback
@@ -9,8 +12,6 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO
-
-from spanproof.errors import shorten
 
 
 def write_through_scratch(write: Callable[[Path], None], failure: type[Exception], file: IO[bytes]) -> None:
@@ -25,12 +26,18 @@ def write_through_scratch(write: Callable[[Path], None], failure: type[Exception
             write(made := Path(folder, "whole"))
         except (OSError, failure) as error:
             _close_abandoned(error, folder)
-            cause = error.__context__ if isinstance(error.__context__, OSError) else error
-            reason = getattr(cause, "strerror", None) or shorten(str(cause), 80)
-            place = Path(folder).parent if folder else tempfile.tempdir or "of the system"
-            raise OSError(None, f"{reason}, in the temporary folder {place}; TMPDIR sets another") from None
+            place = f" {Path(folder).parent}" if folder else ""
+            raise OSError(None, f"{_reason(error)}, in the temporary folder{place}; TMPDIR sets another") from None
         with made.open("rb") as source:
             shutil.copyfileobj(source, file)
+
+
+def _reason(error: Exception) -> str:
+    """The system's own words, which a library wraps in others."""
+    code = re.search(r"(?:os error|Errno) (\d+)", str(error))
+    if code and int(code[1]) in (errno.ENOSPC, errno.EFBIG):
+        return os.strerror(int(code[1]))
+    return "writing failed"
 
 
 def _close_abandoned(error: BaseException | None, folder: str) -> None:

@@ -38,7 +38,7 @@ def expand(document: dict[str, Any], folder: Path) -> tuple[str, list[str]]:
 
 def _beside(folder: Path, key: str, value: object) -> Any:
     """The value of a key, with the files that it names found from `folder`."""
-    names = value if isinstance(value, list) else [value]
+    names: list[Any] = value if isinstance(value, list) else [value]
     if key not in TRAFFIC_FILES or not all(isinstance(name, str) for name in names):
         return value
     if key == "traffic":

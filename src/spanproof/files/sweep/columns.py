@@ -115,6 +115,9 @@ def _resembled(key: str, names: Collection[str], taken: Collection[str]) -> str 
     first, dot, rest = key.partition(".")
     has_parts = bool(re.fullmatch(r"\w+(\.[a-z]\w+)+", key))
     known = {folded(name): name for name in (*(KEYS if dot else LABELS), *names) if name + dot + rest not in taken}
+    parts = {folded(name.partition(".")[2]): name for name in names if "." in name and name not in taken}
+    if folded(key) in parts:
+        return parts[folded(key)]
     near = difflib.get_close_matches(folded(first), known, n=1, cutoff=0.6 if has_parts else _NEAR)
     if near:
         return known[near[0]] + dot + rest

@@ -126,7 +126,7 @@ class Cases:
         protect_named(texts, folder, self._folder, Path())
 
     def names_in(self, named: Collection[str]) -> set[str]:
-        """The variables and formulas of the default case and of these. A case that is at fault has none."""
+        """The variables, formulas and keys of [bridge] in the default case and in these. A faulty case has none."""
         names, bridges = set[str](), 0
         for each in (None, *named):
             with suppress(InputError, UntrustedError):
@@ -134,6 +134,8 @@ class Cases:
                     continue
                 document = TomlSource(*read[:2]).document
                 names.update(*(part for key in _NAMED if isinstance(part := document.get(key), dict)))
+                if isinstance(bridge := document.get("bridge"), dict):
+                    names.update(f"bridge.{key}" for key in bridge)
                 if "bridge" in document and (bridges := bridges + 1) <= _MAX_BRIDGES:
                     from spanproof.files.bridge_file import generated_names
 

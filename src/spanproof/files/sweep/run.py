@@ -29,7 +29,7 @@ _Path = str | os.PathLike[str]
 
 
 class UnsavedError(InputError):
-    """`out` could not be written. The `result` is whole all the same."""
+    """`out` or its journal could not be written. The `result` is whole all the same."""
 
     result: Sweep
 
@@ -53,6 +53,7 @@ def sweep(
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    _has_other_outputs: bool = False,
 ) -> Sweep:
     """Assess a case for each row of `table` and each combination of the values in `vary`.
 
@@ -97,7 +98,7 @@ def sweep(
         plan = Plan(stock, grid, fixed)
         plan.protect_inputs(cases)
         title = plan.check(cases, default is not None)
-        progress = _Progress(plan, cases)
+        progress = _Progress(plan, cases, _has_other_outputs)
         progress.complete(out, min(run.threads, plan.count), scheduler)
     figures, failed = _survey(Rows(plan.count, progress.row))
     empty: Row = dict.fromkeys((*plan.inputs, *figures))
@@ -117,13 +118,16 @@ def sweep(
         warnings=tuple(stock.notes if stock else ()),
         rows=Rows(plan.count, lambda position: empty | progress.row(position)),
     )
+    failure = progress.failure
     if out is not None:
         try:
             save(result, out)
         except InputError as error:
-            unsaved = UnsavedError(error.cause, error.place, error.source)
-            unsaved.result = result
-            raise unsaved from None
+            failure = error
+    if failure:
+        unsaved = UnsavedError(failure.cause, failure.place, failure.source)
+        unsaved.result = result
+        raise unsaved
     return result
 
 
@@ -138,15 +142,16 @@ def _default(case: Case | _Path | None) -> tuple[Path | str | None, dict[str, Va
 class _Progress:
     """Rows that are alike but for their name are computed once."""
 
-    def __init__(self, plan: Plan, cases: Cases) -> None:
-        self._plan, self._cases = plan, cases
+    def __init__(self, plan: Plan, cases: Cases, has_other_outputs: bool) -> None:
+        self._plan, self._cases, self._has_other_outputs = plan, cases, has_other_outputs
+        self.failure: InputError | None = None
         self._inputs, self._earlier, self._figures = Store(), Store(), Store()
         self.resumed = self._done = 0
 
     def complete(self, out: Path | None, workers: int, scheduler: str | None) -> None:
         from spanproof.workers import Lost, spread
 
-        with journal(out, self._earlier) as append:
+        with journal(out, self._earlier, self._on_failure) as append:
             for job, answer in spread(compute, self._jobs(), workers=workers, scheduler=scheduler):
                 row, is_final = (Row(error=answer.reason), False) if isinstance(answer, Lost) else answer
                 self._figures[job.key] = row
@@ -154,6 +159,12 @@ class _Progress:
                     append(job.key, row)
                 self._done += 1
                 announce(f"{self._done} of {self._plan.count} rows")
+
+    def _on_failure(self, error: InputError) -> None:
+        """The table will hardly fit where its journal does not, so the run goes on only for the sake of others."""
+        if not self._has_other_outputs:
+            raise error
+        self.failure = error
 
     def _jobs(self) -> Iterator[Job]:
         for position, planned in enumerate(self._plan):

@@ -7,9 +7,9 @@ import tempfile
 import weakref
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from spanproof.assessment.sweep import Row
 from spanproof.errors import InputError
@@ -79,46 +79,59 @@ def journal_of(out: Path) -> Path:
 
 
 @contextmanager
-def journal(out: Path | None, finished: Store) -> Iterator[Callable[[str, Row], None]]:
-    """Puts the rows of earlier runs in `finished`, and gives the means to add one. A line has a checksum in front."""
+def journal(
+    out: Path | None, finished: Store, on_failure: Callable[[InputError], None]
+) -> Iterator[Callable[[str, Row], None]]:
+    """Puts the rows of earlier runs in `finished`, and gives the means to add one. A line has a checksum in front.
+
+    After a failure, nothing more is added.
+    """
     if out is None:
         yield lambda key, row: None
         return
-    with _explained(path := journal_of(out)):
-        file = path.open("a+b")
-    try:
-        with _explained(path):
-            file.seek(0)
-            whole = 0
-            for line in file:
-                whole += len(line) * line.endswith(b"\n")
-                if line == _line(entry := line[9:-1]):
-                    key, row = json.loads(entry)
-                    finished[key] = row
-            file.truncate(whole)
+    path, is_sound = journal_of(out), True
 
-        def append(key: str, row: Row) -> None:
-            with _explained(path):
+    def append(key: str, row: Row) -> None:
+        nonlocal is_sound
+        try:
+            if is_sound:
                 file.write(_line(json.dumps([key, row]).encode()))
                 file.flush()
                 os.fsync(file.fileno())
+        except OSError as error:
+            is_sound = False
+            on_failure(unwritable(path, error))
 
+    with ExitStack() as stack:
+        try:
+            file = path.open("a+b")
+            stack.callback(_close, file, path)
+            if path.is_file():
+                _resume(file, finished)
+        except OSError as error:
+            is_sound = False
+            on_failure(unwritable(path, error))
         yield append
-    finally:
-        with suppress(OSError):  # only a line that has failed already can be left to write
-            file.close()
-        with suppress(OSError):
-            if path.is_file() and not path.stat().st_size:
-                path.unlink()
+
+
+def _resume(file: IO[bytes], finished: Store) -> None:
+    file.seek(0)
+    whole = 0
+    for line in file:
+        whole += len(line) * line.endswith(b"\n")
+        if line == _line(entry := line[9:-1]):
+            key, row = json.loads(entry)
+            finished[key] = row
+    file.truncate(whole)
+
+
+def _close(file: IO[bytes], path: Path) -> None:
+    with suppress(OSError):  # only a line that has failed already can be left to write
+        file.close()
+    with suppress(OSError):
+        if path.is_file() and not path.stat().st_size:
+            path.unlink()
 
 
 def _line(entry: bytes) -> bytes:
     return b"%08x %s\n" % (zlib.crc32(entry), entry) if entry else b""
-
-
-@contextmanager
-def _explained(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise unwritable(path, error) from None

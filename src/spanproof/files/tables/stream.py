@@ -50,7 +50,7 @@ def blocks(path: Path, encoding: str | None = None, size: int | None = None) -> 
         if block.isascii() and b"\x1b" not in block:
             yield block
         elif encoding is None:
-            if untold_line(text := western(block).replace("\ufeff", "")):
+            if untold_line(text := western(block.replace(codecs.BOM_UTF8, b""))):
                 doubt(str(path))
             yield text.encode()
         else:
