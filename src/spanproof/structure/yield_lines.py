@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from spanproof import errors
-from spanproof.arrays import Array, Numbers, floats
+from spanproof.arrays import Array, Numbers, floats, unmasked
 from spanproof.errors import InputError, shorten
 from spanproof.structure import wedges
 from spanproof.structure.catalogue import catalogue
@@ -136,7 +136,7 @@ def _samples(**inputs: Numbers) -> tuple[tuple[int, ...], list[Array]]:
     arrays = {}
     for name, value in inputs.items():
         try:
-            values = np.asarray(value)
+            values = unmasked(value)
         except ValueError:
             values = np.asarray(None)
         if values.dtype.kind not in "iuf" or hasattr(value, "units") or np.ma.is_masked(value):
