@@ -61,6 +61,7 @@ def test_a_small_sample_with_ties_has_the_p_of_all_permutations():
 
 
 @pytest.mark.parametrize("has_rate", [False, True])
+@pytest.mark.slow
 def test_a_trend_is_found_by_chance_1_time_in_20(has_rate):
     random, watched, runs, alarms = np.random.default_rng(0), (np.arange(520) + 0.5) / 52, 1000, 0
     for _ in range(runs):
@@ -113,6 +114,7 @@ def test_a_trend_in_peaks_is_that_of_the_point_process():
     assert found.quantile == pytest.approx(stats.genextreme.ppf(0.9, -shape, location, scale), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_rise_goes_on_after_the_record_and_a_fall_does_not():
     for slope in (6, -6):
         now, later = (sp.fit(maxima(slope), time=YEARS, per_year=1, trend=True, for_year=y) for y in (None, 2044))
@@ -198,6 +200,7 @@ def test_rare_peaks_of_a_series_and_of_a_list_agree_with_scipy():
 
 
 @pytest.mark.parametrize("dist", ["exponential", "normal", "lognormal"])
+@pytest.mark.slow
 def test_the_entries_of_events_give_the_predictive_tail(dist):
     """For so rare a level, the year's chance is the rate times that of one more event."""
     share, options = 1e-4 / 0.4, {}
