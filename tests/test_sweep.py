@@ -363,6 +363,12 @@ def test_a_key_of_the_bridge_without_its_table_is_not_left_out():
         swept(table="ID,Span\na,8\n", columns={"name": "ID"})
 
 
+def test_of_a_hundred_other_columns_the_one_most_like_an_input_is_named_first():
+    header = ",".join(["ID", *(f"ITEM_{n}" for n in range(100)), "bb"])
+    [warning] = swept(table=f"{header}\na{',1' * 101}\n", columns={"name": "ID"}).warnings
+    assert (": bb, " in warning, warning.endswith(" and 81 more.")) == (True, True)
+
+
 def test_headers_that_are_years():
     """β = (100 − 0.1 L) / 25."""
     folder = Path(__file__).parent / "faults" / "files"

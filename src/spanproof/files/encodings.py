@@ -25,8 +25,8 @@ _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(_UNTOLD + b
 _UNKNOWN = {0xDC00 + byte: _UNTOLD + byte for byte in range(0x80, 0x100)}
 _WORD = re.compile(r"(?<![A-Za-z\x80-\U0010ffff])[A-Za-z]*+[\x80-\U0010ffff][A-Za-z\x80-\U0010ffff]*+")
 _STRAY = re.compile("[\udc80-\udcff]")
-_ENDS_IN_BACKSLASH = re.compile(r'[\udc80-\udcff]\\"[^"\n]*$', re.MULTILINE)
-"""A text in quotes whose last letter has a backslash as its second byte, as in Shift JIS and GBK."""
+_ENDS_IN_BACKSLASH = re.compile(r'[\udc80-\udcff]\\"[^"\n]*$|[\udc81-\udc9f]\\([,;\t]|$)', re.MULTILINE)
+"""A text or a cell whose last letter has a backslash as its second byte, as in Shift JIS and GBK."""
 _SHIFTED = re.compile(r"\x1b\$[^\n]*?(?:\x1b\([BJ]|$)", re.MULTILINE)
 """Japanese in ISO 2022, which has no byte above 127."""
 

@@ -15,6 +15,7 @@ from spanproof.formula.units import unit_in_header
 LABELS = ("name", "case")
 _NEAR = 0.8
 """A header that shares this much with an input's name may be that name, misspelt."""
+_MAX_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Choice:
             if not any(fnmatchcase(name.lower(), pattern.replace("[", "[[]")) for name in table.names):
                 raise InputError(f"no column matches '{shorten(pattern)}'. Correct it, or leave it out of --keep.")
         _require_distinct(used)
-        return used, _warnings(used, idle, left_out)
+        return used, _warnings(used, idle, left_out, names or ())
 
 
 def _split(name: str) -> tuple[str, str | None]:
@@ -133,10 +134,25 @@ def _require_distinct(columns: Sequence[Column]) -> None:
             raise InputError(f"has more than one column '{shorten(name)}'.")
 
 
-def _warnings(used: Sequence[Column], idle: Sequence[str], left_out: Sequence[str]) -> list[str]:
+def _warnings(
+    used: Sequence[Column], idle: Sequence[str], left_out: Sequence[str], known: Collection[str]
+) -> list[str]:
     inputs = ", ".join(each.key for each in used if each.key) or "nothing"
     return [
-        f"The table sets {inputs}. These columns are no inputs, and {fate}: {', '.join(names)}."
+        f"The table sets {inputs}. These columns are no inputs, and {fate}: {_listed(names, known)}."
         for names, fate in ((idle, "only pass through"), (left_out, "are left out (--keep passes them through)"))
         if names
     ]
+
+
+def _listed(names: Sequence[str], known: Collection[str]) -> str:
+    """Of many, those that are most like an input."""
+    if len(names) <= _MAX_LISTED:
+        return ", ".join(names)
+    inputs = [folded(name) for name in sorted(known)[:200]]
+
+    def likeness(name: str) -> float:
+        return max((difflib.SequenceMatcher(None, folded(name), each).ratio() for each in inputs), default=0.0)
+
+    shown = sorted(names, key=likeness, reverse=True)[:_MAX_LISTED]
+    return f"{', '.join(shown)} and {len(names) - _MAX_LISTED} more"
