@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+import spanproof as sp
 from spanproof.errors import InputError
 from spanproof.files import spreadsheet, tables
 from spanproof.files.tables import read_batches, read_table, stream
@@ -342,3 +343,14 @@ def test_a_date_may_be_split_over_columns(saved):
     assert table.times("y,m,d").tolist() == table.times("day,month,year").tolist() == DAYS[:2]
     with pytest.raises(InputError, match=r":2: '31 12 2020' in column 'd, m, y' is not a date"):
         table.times("d,m,y")
+
+
+@pytest.mark.parametrize("total", ["Total,,,{}", ",,,{}", "Mean,,,#DIV/0!"])
+def test_a_fit_leaves_out_a_total_and_joins_the_parts_of_a_date(saved, total):
+    loads = [50 + day * 7 % 11 for day in range(1, 29)]
+    rows = [f"2021,2,{day},{load}" for day, load in enumerate(loads, 1)]
+    path = saved("\n".join(["y,m,d,load", *rows, total.format(sum(loads)), ""]))
+    assert sp.fit(path, column="load", dist="normal").mean == pytest.approx(np.mean(loads))
+    by_day = sp.fit(path, column="load", time="y,m,d", block="day")
+    assert [each.value for each in by_day.maxima] == loads
+    assert any("left out" in warning and ": 30." in warning for warning in by_day.warnings)

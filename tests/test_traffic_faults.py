@@ -3,6 +3,7 @@
 On a simple span of 10 m, the largest midspan moment of two axles 4.2 m apart is 2.5 × the heavier + 0.4 × the other.
 """
 
+import math
 import random
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -396,3 +397,16 @@ def test_a_vehicle_with_more_axles_than_the_header_is_warned_of(effects):
 
 def test_tonnes_that_are_called_kn_are_warned_of(effects):
     assert "unit" in effects(weeks(1, lambda k: {"front": 7, "rear": 12})).critical_warnings[0]
+
+
+def test_a_trend_in_the_traffic_is_warned_of_and_can_be_fitted_in_a_case(command, tmp_path):
+    """The rear axle grows by 4 kN a year, and so the moment by 10 kNm."""
+    rng, times = random.Random(2), [at(days=day, hours=12) for day in range(5 * 365)]
+    rears = [round(100 + 4 * day / 365.25 - 5 * math.log(rng.expovariate(1)), 1) for day in range(len(times))]
+    (tmp_path / "a.csv").write_text("\n".join([HEADER, *map(row, times, [50] * len(times), rears)]))
+    assert "--trend" in command("traffic", "a.csv", "--span", 10, "--block", "week").err
+    trend = command("traffic", "a.csv", "--span", 10, "--block", "week", "--trend", "--json").json["annual"]["trend"]
+    assert trend["slope"] == pytest.approx(10, abs=trend["interval"][1] - trend["interval"][0])
+    entry = 'Q = { traffic = "a.csv", span = 10, block = "week", trend = true }'
+    (tmp_path / "case.toml").write_text(CASE % entry + "[service]\nbuilt = 2024\nassessed = 2026\nuntil = 2028\n")
+    assert sp.load("case.toml").service.until == 2028

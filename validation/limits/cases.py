@@ -230,6 +230,10 @@ LIMITS = {
 
 # No limit of their own bounds these, or several limits multiply in them. Any clear end is right.
 UNLIMITED = {
+    "bridge-unlike-vehicles": (
+        10,
+        lambda n: bridge(vehicle=(), vehicles=[lorry(4, k) | {"spacings": [1.5, 2 + k / n, 1.5]} for k in range(n)]),
+    ),
     "nested-lists": (900_000, lambda n: text(f"title = {'[' * n}{']' * n}")),
     "nested-keys": (900_000, lambda n: text(f"[{'a.' * n}a]")),
     "nested-as-allowed": (20, lambda n: text(f"title = {'[' * n}{']' * n}")),

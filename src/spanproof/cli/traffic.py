@@ -20,7 +20,7 @@ _READING = (
 )
 _EFFECT = (
     *("span", "effect", "at", "ends", "influence", "unit", "lane_weights", "block", "dist", "threshold"),
-    *("days_per_year", "name", "scenario", "days", "seed"),
+    *("gap", "trend", "for_year", "days_per_year", "name", "scenario", "days", "seed"),
 )
 _FLAGS = {"columns": "--column", "lanes": "--lane", "lane_weights": "--lane-weight", "files": "FILE"}
 _EFFECTS = (
@@ -75,6 +75,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--block", default="day", help="day (default), week or year")
     add("--dist", help="gumbel (default), gev, or peaks over a threshold")
     add("--threshold", type=number, help="for peaks")
+    add("--gap", metavar="DAYS", help="a peak has no larger value within this time: 3, or 36h; by default 1 or 0.5")
+    add("--trend", action="store_true", default=None, help="fit a level that changes linearly with time")
+    add("--for-year", type=number, metavar="YEAR", help="with --trend; by default the last year of the record")
     add("--days-per-year", type=number, metavar="N", help="of traffic like that recorded; all by default")
     add("--name", help="of the variable (Q)")
     add_reading_options(parser)

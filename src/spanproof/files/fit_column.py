@@ -12,7 +12,7 @@ import numpy as np
 from spanproof import errors
 from spanproof.arrays import Array, floats, is_missing, listed, one_column, unmasked
 from spanproof.errors import InputError, at, shorten
-from spanproof.formula.units import respelt_unit
+from spanproof.formula.units import parse_unit, respelt_unit
 
 if TYPE_CHECKING:
     from spanproof.files.tables import Table
@@ -109,7 +109,10 @@ def _as_years(numbers: Array) -> Array | None:
     return np.where(np.isnan(numbers), np.datetime64("NaT"), years)
 
 
-def _times_in(table: "Table", name: str) -> Array:
+def _times_in(table: "Table", names: str) -> Array:
+    name, *further = table.find_each(names)
+    if further:
+        return table.times(names)
     numbers = table.numbers(name, strict=False) if len(max(table.text(name), key=len, default="")) < 8 else np.empty(0)
     years = _as_years(numbers)
     return table.times(name) if years is None else years
@@ -118,7 +121,7 @@ def _times_in(table: "Table", name: str) -> Array:
 def from_table(
     path: Path, column: str | None, time: object, where: Mapping[str, str | float], spelling: dict[str, Any]
 ) -> Column:
-    from spanproof.files.summaries import summary_rows
+    from spanproof.files.summaries import sum_rows, summary_rows
     from spanproof.files.tables import read_table
 
     with at("where"):
@@ -137,15 +140,23 @@ def from_table(
         if not chosen.any():
             known = shorten(", ".join(cells[:50]), 240)
             raise InputError(f"no row is left with {shorten(f'{key}={wanted}')}. The column has: {known}.", ("where",))
+    before = table.names[: table.names.index(table.find(column))]  # to its right, "min" may be a remark on a value
+    is_labelled = summary_rows(table, {*before, *(table.find_each(time) if isinstance(time, str) else ())})
+    is_sum = sum_rows(table.numbers(column, strict=False)) & ~is_labelled
+    for name in before:  # a true value has a name or a date beside it
+        is_sum &= table.missing(name) if f"{name} #2" not in table.names else True
+    notes = []
+    for is_so, cause in (
+        (is_labelled, "are labelled as a total, a mean or the like"),
+        (is_sum, "hold the sum of the values above them"),
+    ):
+        if (is_so & chosen).any():
+            notes.append(f"Lines left out, as they {cause}: {', '.join(map(str, table.lines[is_so & chosen]))}.")
+    table, chosen = table.only(is_data := ~(is_labelled | is_sum)), chosen[is_data]
     is_asked = chosen.copy()
     values, times = table.numbers(column), _times_in(table, time) if isinstance(time, str) else None
     is_empty = chosen & (np.isnan(values) | (False if times is None else np.isnat(times)))
-    notes = list(table.notes)
-    before = table.names[: table.names.index(table.find(column))]  # to its right, "min" may be a remark on a value
-    if (is_summary := chosen & ~is_empty & summary_rows(table, before)).any():
-        lines = ", ".join(map(str, table.lines[is_summary]))
-        notes.append(f"Lines left out, as they are labelled as a total, a mean or the like: {lines}.")
-        chosen &= ~is_summary
+    notes = [*table.notes, *notes]
     if len(table.broken):
         notes.append(
             f"Lines left out for too few or too many cells: {len(table.broken)}, first line {table.broken[0]}."
@@ -168,15 +179,18 @@ def from_table(
 
 
 def unit_in(header: str) -> tuple[str, list[str]]:
-    """The last of its brackets that holds a unit, or else a warning about the brackets."""
+    """The last of its brackets that holds a unit with a dimension, or else a warning about the brackets."""
     notes = []
     for label in reversed(re.findall(r"[\[(]([^\[\]()]+)[\])]", header)):
         try:
             unit = respelt_unit(label)
         except InputError as error:
             notes.append(f"'{shorten(label)}' in the header is not used as a unit: {error.cause} Give one with --unit.")
-        else:
-            return "" if unit in ("-", "1") else unit, []
+            continue
+        if any(parse_unit(unit).dimension):
+            return unit, []
+        if unit not in ("-", "1"):
+            notes.append(f"'{shorten(label)}' in the header is not used as a unit. Give --unit {unit} if it should be.")
     return "", notes[:1]
 
 

@@ -34,12 +34,14 @@ def traffic_effects(
     """Block maxima and the annual maximum of a load effect, from records of vehicles or from a traffic model.
 
     The further options are those of `spanproof traffic`: ends, at, influence, unit, lane_weights, dist, threshold,
-    days_per_year and name; format, columns, dates, decimal, sheet, encoding, calendar, keep_duplicates, lanes,
-    min_length, max_length and max_rejected; and for a model scenario, days and seed.
+    gap, trend, for_year, days_per_year and name; format, columns, dates, decimal, sheet, encoding, calendar,
+    keep_duplicates, lanes, min_length, max_length and max_rejected; and for a model scenario, days and seed.
     """
     names, stated = names_of(files), given({"span": span, "effect": effect, "block": block, **options})
     how = Options.read(stated)
-    check_options(how.block, how.dist, how.threshold, how.days_per_year)
+    check_options(
+        how.block, how.dist, how.threshold, how.days_per_year, gap=how.gap, trend=how.trend, for_year=how.for_year
+    )
     chosen = _effect(how)
     check_labels(how.name, chosen.unit)
     lanes = LaneWeights(how.lane_weights or {}, chosen.influence)

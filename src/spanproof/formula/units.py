@@ -85,9 +85,6 @@ _AMBIGUOUS = {
     "Mm": "Write mm.",
     "nm": "Write Nm, or nanometer if that is meant.",
     "kn": "Write kN.",
-    "kt": "Write kilotonne, or knot.",
-    **dict.fromkeys(("Tm", "Mt"), "Write tf m for the moment of a tonne, or t for a tonne."),
-    "MP": "Write MPa, or tf for a megapond.",
 }
 _FAMILIAR = (
     *EVERYDAY,

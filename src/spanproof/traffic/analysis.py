@@ -35,6 +35,9 @@ def analysed(
         block=how.block,  # type: ignore[arg-type]
         dist="gumbel" if unfair else how.dist,
         threshold=None if unfair else how.threshold,
+        gap=None if unfair else how.gap,
+        trend=how.trend,
+        for_year=how.for_year,
         days=covered.days,
         cover=covered.shares,
         days_per_year=how.days_per_year,

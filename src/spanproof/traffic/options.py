@@ -71,5 +71,8 @@ class Options(Reading):
     block: Annotated[str, one_of("day", "week", "year")] = "day"
     dist: Annotated[str, one_of("gumbel", "gev", "peaks")] = "gumbel"
     threshold: Annotated[float, checked(errors.number)] | None = None
+    gap: Any = None
+    trend: Flag = False
+    for_year: Whole | None = None
     days_per_year: Annotated[float, within(1, 366)] | None = None
     name: Text = "Q"

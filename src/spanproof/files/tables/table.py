@@ -72,6 +72,13 @@ class Table:
         """One name, or several with commas between. A spelling in brackets, as in "time [hhmm]", may follow each."""
         return [name for name, _ in self._spelt(names)]
 
+    def only(self, is_kept: Array) -> Table:
+        rows = self._rows
+        exact = None if rows.exact is None else rows.exact.filter(is_kept)
+        return Table(
+            replace(rows, cells=rows.cells.filter(is_kept), exact=exact, lines=rows.lines[is_kept]), self._origin
+        )
+
     @property
     def misfits(self) -> Table | None:
         """The broken lines, with their cells as these fall under the header. They settle nothing for the file."""

@@ -62,7 +62,7 @@ def document(result: Traffic) -> Document:
     from spanproof.report.fit import sections
 
     headline, *more = _answer(result)
-    is_doubtful = result.critical_warnings or (result.annual and result.annual.goodness.is_poor)
+    is_doubtful = result.critical_warnings or (result.annual and result.annual._is_contradicted)
     files = [f"{each.name} ({each.format})" + f", SHA-256 {each.sha256}" * bool(each.sha256) for each in result.files]
     blocks: list[Block] = [
         Verdict("undecided" if is_doubtful else "none", headline, more),
