@@ -83,6 +83,12 @@ def test_a_stray_cell_spoils_only_its_own_sheet(read, kind):
     assert read(WRITERS[kind]({"Data": TABLE, "Notes": with_stray(kind)})).numbers("load").tolist() == [1.5, 2.5]
 
 
+def test_a_stray_cell_that_does_not_state_its_place_is_found_by_counting(read):
+    far = b"<row/>" * 99_996 + b"<row>" + b"<c/>" * 999 + b"<c><v>1</v></c></row></sheetData>"
+    with pytest.raises(InputError, match="row 100000 and column ALL"):
+        read(repacked(xlsx({"Data": TABLE}), lambda name, part: (name, part.replace(b"</sheetData>", far))))
+
+
 def test_the_sheets_of_an_xls_file_count_together_since_all_are_loaded(read):
     with pytest.raises(InputError, match="stray cell"):
         read(xls({f"S{k}": TABLE | {(3000, 255): 1} for k in range(200)}))
@@ -91,6 +97,10 @@ def test_the_sheets_of_an_xls_file_count_together_since_all_are_loaded(read):
 @each_format
 def test_a_note_some_way_from_the_table_is_no_stray_cell(read, kind):
     assert read(WRITERS[kind]({"Data": TABLE | {(500, 30): "checked"}})).numbers("load")[:2].tolist() == [1.5, 2.5]
+
+
+def test_a_sheet_may_have_over_a_thousand_columns(read):
+    assert read(xlsx({"Data": TABLE | {(1, 1001): "#N/A"}})).numbers("load").tolist() == [1.5, 2.5]
 
 
 def test_the_extent_that_a_sheet_states_does_not_count(read):

@@ -27,7 +27,7 @@ def read_sheet(path: Path, columns: Sequence[str], sheet: str | None, likely: Se
     if markup.spoilt:
         text = _marked(text, places, markup.spoilt)
         exact = pl.concat([exact, exact.clear(len(text) - len(exact))])
-        exact = pl.DataFrame(exact[own].set(text[own].str.starts_with("#"), None) for own in text.columns)
+        exact = pl.DataFrame([exact[own].set(text[own].str.starts_with("#"), None) for own in text.columns])
     top, skip = with_units(head, start, start + 1) if header else ([""] * text.width, start)
     text.columns = exact.columns = names_of(top)
     lines = np.arange(1, len(text) + 1)

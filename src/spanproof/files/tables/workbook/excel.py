@@ -41,9 +41,9 @@ class ExcelBook(ABC):
     def numbers(self, name: str, text: pl.DataFrame) -> tuple[pl.DataFrame, Sequence[int]]:
         # As text a number is rounded, and as a float a text is parsed. Only a true number has a truth value.
         (floats, places, _), (truths, _, _) = self._load(name, "float"), self._load(name, "boolean")
-        exact = (
+        exact = [
             floats[own].set(truths[own].is_null() | text[own].is_in(["true", "false"]), None) for own in text.columns
-        )
+        ]
         return pl.DataFrame(exact), places
 
     def _load(self, name: str, kind: fastexcel.DType) -> tuple[pl.DataFrame, list[int], bool]:

@@ -51,14 +51,18 @@ class XlsxBook(ExcelBook):
 
 def _extent(pieces: Iterator[bytes]) -> Extent:
     """Of as much of the sheet as shows that it is too large."""
-    extent = Extent()
+    extent, rows_seen = Extent(), 0
     for tags in pieces:
-        cells = pl.Series([tags.decode("latin-1")]).str.extract_all(_FILLED)[0]
+        text = pl.Series([tags.decode("latin-1")])
+        cells = text.str.extract_all(_FILLED)[0]
+        rows_seen += text.str.count_matches(r"<(?:\w+:)?row[\s/>]")[0]
         places = cells.str.extract(r"""\sr=["'](\w{2,30})""")
         letters = places.str.extract(r"^([A-Za-z]+)").drop_nulls().unique()
         numbers = places.str.extract(r"([0-9]+)$").drop_nulls().unique().to_list()
-        numbers += _ROW.findall(tags) if places.has_nulls() else []
         columns = max((_column(each.upper()) for each in letters), default=1)
+        if places.has_nulls():  # a cell or a row that does not state its place follows the one before it
+            numbers += [rows_seen, *_ROW.findall(tags)]
+            columns = max(columns, *text.str.split("row>")[0].str.count_matches(r"<(?:\w+:)?c[\s/>]"))
         extent.include(max(map(int, numbers), default=1), columns, len(cells))
         if max(extent.cells, extent.filled) > MAX_CELLS:
             break
