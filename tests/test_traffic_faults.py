@@ -410,3 +410,97 @@ def test_a_trend_in_the_traffic_is_warned_of_and_can_be_fitted_in_a_case(command
     entry = 'Q = { traffic = "a.csv", span = 10, block = "week", trend = true }'
     (tmp_path / "case.toml").write_text(CASE % entry + "[service]\nbuilt = 2024\nassessed = 2026\nuntil = 2028\n")
     assert sp.load("case.toml").service.until == 2028
+
+
+def with_long_vehicles(header):
+    return [header, *(f"{at(hours=k)},70,4,120," + ("1.3,120,310" if k % 9 == 0 else ",,190") for k in range(45))]
+
+
+@pytest.mark.parametrize(
+    ("further", "columns"),
+    [
+        (",,", None),
+        ("Abstand 2 [m],Last 3 [kN],sum", None),
+        ("s2 [m],w3 [kN],sum", {"time": "time", "loads": "w1,w2", "spacings": "s1"}),
+    ],
+)
+def test_axles_in_columns_that_are_not_read_are_warned_of(effects, further, columns):
+    result = effects(with_long_vehicles(f"time,w1 [kN],s1 [m],w2 [kN],{further}"), columns=columns)
+    assert "further axles" in result.critical_warnings[0]
+    assert "sum" not in result.critical_warnings[0]
+    assert not effects(with_long_vehicles("time,w1 [kN],s1 [m],w2 [kN],s2 [m],w3 [kN],")).critical_warnings
+
+
+@pytest.mark.parametrize(("name", "cells"), [("GVW [kN]", (190, 400)), ("No of axles", (2, 5))])
+def test_usual_headers_show_a_vehicle_that_was_cut_short(effects, name, cells):
+    result = effects([f"time,{AXLES},{name}", *(f"{at(hours=k)},80,70,120,4.2,{cells[k == 2]}" for k in range(5))])
+    assert [each.line for each in result.records.omitted] == [4]
+
+
+def test_one_file_of_several_in_another_unit_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("\n".join(weeks(1)))
+    (tmp_path / "b.csv").write_text("\n".join(weeks(1, lambda k: {"front": 7, "rear": 12, "direction": 1})))
+    assert (
+        "b.csv has only 1.9 t"
+        in sp.traffic_effects([tmp_path / "a.csv", tmp_path / "b.csv"], span=10).critical_warnings[0]
+    )
+
+
+def two_lanes(second):
+    """Ten days with 72 vehicles in each of two lanes. `second` gives the second one's number on a day, or None."""
+    lines = busy(10)
+    others = [(second(k // 72), line) for k, line in enumerate(busy(10, at(minutes=7)))]
+    return lines + [line[:44] + str(lane) + line[45:] for lane, line in others if lane]
+
+
+def test_a_lane_that_stops_recording_leaves_its_days_uncovered(effects):
+    result = effects(two_lanes(lambda day: None if day in (3, 4) else 2))
+    assert [peak.cover for peak in result.maxima] == [1, 1, 1, 0, 0, 1, 1, 1, 1, 1]
+    assert result.annual.count == 8
+    lines = two_lanes(lambda day: 2 if day < 2 else None)
+    assert effects(lines).annual is None
+    assert "forward:2 has no vehicles on 8 of 10 days" in effects(lines).warnings[-1]
+    assert effects(lines, lanes=1).annual
+
+
+def test_a_lane_whose_vehicles_take_another_is_no_outage(effects):
+    assert effects(two_lanes(lambda day: 3 if day == 4 else 2)).annual.count == 10
+
+
+@pytest.mark.parametrize("placeholder", [datetime(1970, 1, 1), datetime(1900, 1, 1), datetime(2099, 12, 31)])
+def test_a_placeholder_for_a_time_does_not_take_a_vehicle_out_of_the_fit(effects, placeholder):
+    heavy = {"time": placeholder, "front": 90, "rear": 190}
+    result = effects(weeks(faulty=lambda k: heavy if k % 24 == 12 else {}))
+    assert [(peak.value, peak.used) for peak in result.maxima] == [(pytest.approx(HEAVY), True)] * 21
+
+
+def test_campaigns_that_are_years_apart_keep_their_times_in_any_order(effects):
+    header, *early = weeks(1)
+    late = [line.replace("2021-", "2024-") for line in early]
+    for lines in (early + late, late + early, late[:9] + early, random.Random(1).sample(early + late[:9], 177)):
+        result = effects([header, *lines])
+        assert (result.records.rejected, result.records.flagged) == (0, ())
+
+
+def test_many_heavy_records_that_are_rejected_are_critical_although_the_worst_is_kept(effects):
+    heavy = {"front": 90, "rear": 180, "direction": 9}
+    result = effects(weeks(faulty=lambda k: {"front": 90, "rear": 190} if k == 0 else heavy if k % 24 == 5 else {}))
+    assert any(warning.startswith("21 rejected records would each alone") for warning in result.critical_warnings)
+
+
+def test_many_records_without_loads_are_critical(effects):
+    result = effects(weeks(faulty=lambda k: {"load1": "#N/A", "load2": "#N/A", "gross": ""} if k % 24 == 5 else {}))
+    assert any("21 of the rejected records lack axle loads" in warning for warning in result.critical_warnings)
+
+
+def test_a_subtotal_is_no_vehicle(effects):
+    header, *lines = three()
+    assert effects([header, *lines[:2], "2021-03-01 Total,,,,470,4,160,310,8.4", lines[2]]).records.omitted == ()
+
+
+def test_a_fitted_model_keeps_the_critical_warnings_of_its_record(tmp_path):
+    heavy = {"front": 190, "rear": 190, "direction": 7}
+    (tmp_path / "a.csv").write_text("\n".join(weeks(faulty=lambda k: heavy if k == 9 else {})))
+    (tmp_path / "model.toml").write_text(sp.traffic_model(tmp_path / "a.csv").to_toml(), encoding="utf-8")
+    result = sp.traffic_effects(tmp_path / "model.toml", span=10, days=7)
+    assert any("Very heavy" in warning for warning in result.critical_warnings)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from spanproof import errors
-from spanproof.errors import InputError, at, shorten
+from spanproof.errors import Critical, InputError, at, shorten
 from spanproof.files.case_file import example
 from spanproof.files.inputs import guarded, inputs_of
 from spanproof.files.named import EXAMPLE
@@ -90,6 +90,7 @@ def traffic_model(files: Files, **options: Any) -> TrafficModel:
     from spanproof.files.traffic_file import cleaned, names_of
     from spanproof.traffic.cautions import on_record
     from spanproof.traffic.simulation import fitted
+    from spanproof.traffic.simulation.model import CRITICAL
 
     names = names_of(files)
     name = shorten(", ".join(Path(each).name for each in names), 200)
@@ -100,7 +101,8 @@ def traffic_model(files: Files, **options: Any) -> TrafficModel:
             )
         except InputError as error:
             raise InputError(error.cause, error.place, error.source or name) from None
-        of_record = [f"When it was fitted: {warning}" for warning in on_record(record)[:50]]
+        gravest = sorted(on_record(record), key=lambda warning: not isinstance(warning, Critical))[:50]
+        of_record = [f"{CRITICAL if isinstance(each, Critical) else ''}When it was fitted: {each}" for each in gravest]
     model = model.model_copy(update={"warnings": (*model.warnings, *of_record)})
     return TrafficModel(model.title, model.remarks, model.warnings, model)
 

@@ -17,9 +17,10 @@ _LABEL = (
 )
 
 
-def is_labelled(table: Table, name: str) -> Array:
-    """Whether each cell of a column is a word like Total."""
-    return pl.Series(table.text(name), dtype=pl.String).str.contains(_LABEL).to_numpy()
+def is_labelled(table: Table, name: str, *, in_a_phrase: bool = False) -> Array:
+    """Whether each cell of a column is a word like Total, or `in_a_phrase` like "March total"."""
+    pattern = rf"{_LABEL}|\b(sub-?)?totals?\b" if in_a_phrase else _LABEL
+    return pl.Series(table.text(name), dtype=pl.String).str.contains(pattern).to_numpy()
 
 
 def summary_rows(table: Table, columns: Iterable[str]) -> Array:

@@ -7,11 +7,13 @@ import numpy as np
 from spanproof.errors import Critical
 from spanproof.fitting.calendar import outside_simulated_calendar
 from spanproof.traffic.account import BAD_LANE, Lines, Omitted, Records
-from spanproof.traffic.cleaning import LARGE_SHARE, USUAL_SPEED
+from spanproof.traffic.cleaning import DIRECTIONS, LARGE_SHARE, USUAL_SPEED
+from spanproof.traffic.coverage import Outage
 from spanproof.traffic.record import UNKNOWN_LANE, TrafficRecord
 
 _FEW = 3
 """So few faults are odd rows, and no share of anything."""
+_UNWEIGHED_SHARE = 0.01
 _LIGHT, _MANY = 10, 100
 """Tonnes and vehicles. Trucks whose tonnes are taken for kN are lighter than this."""
 
@@ -27,9 +29,11 @@ def on_record(record: TrafficRecord, maxima: Sequence[float] = (), unit: str = "
         count = sum(each.count for each in account.flagged if each.reason == reason)
         hint = f" {record.hints[BAD_LANE]}" if reason == UNKNOWN_LANE and BAD_LANE in record.hints else ""
         found.append(f"{count} used and flagged, from {row.file}:{row.lines[0]} on: {reason}.{hint}")
-    if account.heaviest_t < _LIGHT and account.used >= _MANY:
-        heaviest = f"The heaviest of {account.used} vehicles has only {account.heaviest_t:.2g} t."
-        found.append(Critical(f"{heaviest} Check the unit of the axle loads."))
+    for source in np.flatnonzero((record.heaviest_by_file < _LIGHT) & (record.kept_by_file >= _MANY))[:_FEW]:
+        heaviest = f"The heaviest of {record.kept_by_file[source]} vehicles in {record.files[source]}"
+        weight = record.heaviest_by_file[source]
+        found.append(Critical(f"{heaviest} has only {weight:.2g} t. Check the unit of the axle loads."))
+    found += [f"Some days do not count as covered, since {_outage(record, each)}." for each in record.coverage.outages]
     if account.gaps:
         longest = max(account.gaps, key=lambda gap: gap.hours)
         found.append(
@@ -64,8 +68,11 @@ def unfair_sample(record: TrafficRecord) -> str | None:
             f"the record marks the time {_clock_hours(hours)} as missing on most days, and the other hours do not show "
             "its traffic. Use a record of whole days, or leave out a lane that was not working with --lane."
         )
+    for outage in record.coverage.outages:
+        if len(outage.days) > len(record.coverage.days) / 2:
+            return f"{_outage(record, outage)}. Give its whole record, or leave it out with --lane."
     if not record.coverage.hours:
-        return "the record marks all of its hours as missing."
+        return "no hour of the record covers all of its lanes. Choose those that were working with --lane."
     return None
 
 
@@ -84,6 +91,13 @@ def on_times(record: TrafficRecord, length: float) -> list[str]:
     return []
 
 
+def _outage(record: TrafficRecord, outage: Outage) -> str:
+    return (
+        f"the lane {DIRECTIONS[outage.direction]}:{outage.lane} has no vehicles on {len(outage.days)} of "
+        f"{len(record.coverage.days)} days, first on {outage.days[0]}, while other lanes go on"
+    )
+
+
 def _large_share(record: TrafficRecord, most: float) -> str | None:
     faults, wanted = record.faults, record.wanted
     if faults.total() <= max(_FEW, most * wanted):
@@ -99,6 +113,19 @@ def _on_rejected(record: TrafficRecord, account: Records, maxima: Sequence[float
     found = []
     if count := record.unasked_rejections:
         found.append(f"{count} of {account.read} records are rejected. The result gives their reasons and lines.")
+    if count := record.omissions.unweighed:
+        warning = f"{count} of the rejected records lack axle loads, so what they would have done is not known."
+        is_many = count > max(_FEW, _UNWEIGHED_SHARE * record.wanted)
+        found.append(Critical(f"{warning} If they are the heavy ones, the result is too low.") if is_many else warning)
+    if maxima and (count := record.omissions.count_over(median := np.median(maxima))) > max(
+        1, LARGE_SHARE * len(maxima)
+    ):
+        found.append(
+            Critical(
+                f"{count} rejected records would each alone give more than the median of the {len(maxima)} maxima, "
+                f"{median:.5g} {unit}. If they are real, the result is too low: correct them."
+            )
+        )
     strongest: dict[str, tuple[float, Omitted]] = {}
     for each in account.omitted:
         if each.effect is not None and maxima and each.effect > strongest.get(each.reason, (0.0,))[0]:

@@ -15,6 +15,7 @@ SPACINGS, SPEEDS = (0.3, 40.0), (0.5, 70.0)
 USUAL_SPEED = 80 / 3.6
 LARGE_SHARE = 0.1
 """Of the records. If more are rejected, the rest are not taken for a fair sample of the traffic."""
+_FAR = 300 * DAY
 DIRECTIONS = ("forward", "back")
 Lane = tuple[int | None, int | None]
 """A direction and a lane; None for any."""
@@ -69,10 +70,37 @@ def impossible(vehicles: Vehicles) -> Verdicts:
     yield BAD_DIRECTION, vehicles.direction == NO_DIRECTION
 
 
+def without_placeholders(time: Array) -> Array:
+    """Times as a file has them. If it is in order, one far from those on both sides is unknown, as 1970-01-01 is."""
+    known = np.flatnonzero(time != NO_TIME)
+    own = time[known]
+    if len(own) < 3 or np.diff(own).min() > -_FAR:
+        return time
+    parts = np.array_split(own, max(len(own) // 25, 1))
+    medians = np.repeat([np.sort(part)[len(part) // 2] for part in parts], list(map(len, parts)))
+    is_far = abs(own - medians) > _FAR
+    sound, odd = np.flatnonzero(~is_far), np.flatnonzero(is_far)
+    if not _is_in_order(own[sound]):
+        return time
+    following = np.searchsorted(sound, odd)
+    before, after = own[sound[np.maximum(following - 1, 0)]], own[sound[np.minimum(following, len(sound) - 1)]]
+    is_between = (before <= own[odd]) & (own[odd] <= after)
+    is_placeholder = ~is_between & (np.minimum(abs(own[odd] - before), abs(own[odd] - after)) > _FAR)
+    is_placeholder &= (abs(after - before) <= DAY) & (following > 0) & (following < len(sound))
+    time = time.copy()
+    time[known[odd[is_placeholder]]] = NO_TIME
+    return time
+
+
+def _is_in_order(time: Array) -> bool:
+    """Lanes may report a little late, and files may have been joined."""
+    return len(time) > 1 and bool((np.diff(time) < -60 * SECOND).mean() <= 0.01)
+
+
 def times_between_neighbours(time: Array) -> Array:
     """Times as a file has them. If it is in order, an unknown one lies between those before and after it."""
     known, lacking = np.flatnonzero(time != NO_TIME), np.flatnonzero(time == NO_TIME)
-    if len(known) < 2 or (np.diff(time[known]) < -60 * SECOND).mean() > 0.01:
+    if not _is_in_order(time[known]):
         return time
     lacking = lacking[(lacking > known[0]) & (lacking < known[-1])]
     following = np.searchsorted(known, lacking)

@@ -1,6 +1,6 @@
 """Which hours a record covers, and where it has gaps."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from spanproof.arrays import Array
 from spanproof.fitting.calendar import Calendar
 from spanproof.traffic.account import Gap, moment
-from spanproof.traffic.vehicles import HOUR
+from spanproof.traffic.vehicles import HOUR, NO_LANE
 
 _LEAST_GAP, _HEADWAYS = 3, 30
 """A silence is a gap if it lasts this many whole hours, and this many times the mean time between vehicles in
@@ -25,6 +25,17 @@ class Hours:
     """Those that the record marks as complete, although they have no trucks."""
     missing: set[int] = field(default_factory=set)
     """Those that it marks as missing, in any lane that is asked for."""
+    by_lane: Counter[tuple[int, int, int]] = field(default_factory=Counter)
+    """Vehicles by direction, lane and day."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outage:
+    """The days on which one lane has no vehicles, while the others go on."""
+
+    direction: int
+    lane: int
+    days: Array
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +47,7 @@ class Coverage:
     gaps: tuple[Gap, ...]
     marked_missing: tuple[int, ...] = ()
     """The hours of the day that are marked as missing on most days."""
+    outages: tuple[Outage, ...] = ()
     never_seen: tuple[int, ...] = ()
     """The working hours of the day in which a long and busy record has neither a vehicle nor a mark."""
 
@@ -65,14 +77,33 @@ def coverage(seen: Hours, is_simulated_calendar: bool, is_whole: bool) -> Covera
     parts = [(running[row] + 1, hours[row] + 1, silences[row]) for row in before]
     parts += [(running[row], hours[row], 1) for row in np.flatnonzero(is_missing)]
     by_clock = np.bincount(hours % 24, minlength=24)
+    outages = _outages(seen.by_lane, days, 24 - lost)
+    for outage in outages:
+        lost[np.isin(dates, outage.days)] = 24
     is_telling = len(days) >= 7 and seen.vehicles.total() >= 200
     return Coverage(
         days=dates,
         shares=1 - lost / 24,
         gaps=_joined(sorted(parts)),
+        outages=outages,
         marked_missing=tuple(np.flatnonzero(np.bincount(hours % 24, is_missing, 24) > len(days) / 2).tolist()),
         never_seen=tuple(hour for hour in range(24)[_WORKING_HOURS] if is_telling and not by_clock[hour]),
     )
+
+
+def _outages(by_lane: Counter[tuple[int, int, int]], days: Array, hours: Array) -> tuple[Outage, ...]:
+    """A lane is out on a day without any of the many vehicles that it should have, unless other lanes took them."""
+    counts: dict[tuple[int, int], Array] = defaultdict(lambda: np.zeros(len(days)))
+    for (direction, lane, day), count in by_lane.items():
+        counts[direction, lane][np.searchsorted(days, day)] += count
+    total, found = np.sum(list(counts.values()), axis=0), []
+    for (direction, lane), own in sorted(counts.items()):
+        share = own.sum() / total[own > 0].sum()
+        is_out = (own == 0) & (total * share > _HEADWAYS * (1 - share)) & (total > 0) & (lane != NO_LANE)
+        flow_without, flow_with = (total[rows].sum() / max(hours[rows].sum(), 1) for rows in (is_out, own > 0))
+        if is_out.any() and flow_without < (1 - share / 2) * flow_with:
+            found.append(Outage(direction=direction, lane=lane, days=days[is_out].astype("datetime64[D]")))
+    return tuple(found)
 
 
 def _joined(parts: list[tuple[int, int, int]]) -> tuple[Gap, ...]:

@@ -11,9 +11,9 @@ from spanproof.structure.influence import Influence
 from spanproof.traffic.account import Omitted
 from spanproof.traffic.crossing import hourly_peaks
 from spanproof.traffic.lane_weights import LaneWeights
-from spanproof.traffic.vehicles import GRAVITY, HOUR, NO_DIRECTION, SECOND, Vehicles
+from spanproof.traffic.vehicles import GRAVITY, HOUR, NO_DIRECTION, Vehicles
 
-_AT_ONCE = 20_000
+_AT_ONCE, _MOST_EFFECTS = 20_000, 50_000
 _ABSURD_LOAD, _ABSURD_DISTANCE = 1e9, 1000.0
 """In kN and m. Beyond these a field counts as unreadable."""
 
@@ -31,39 +31,54 @@ class Omissions:
 
     def __init__(self, crossing: Crossing | None) -> None:
         self._crossing = crossing
-        self._held: dict[str, list[Vehicles]] = defaultdict(list)
-        self._counts: dict[str, int] = defaultdict(int)
+        self._waiting: dict[str, list[Vehicles]] = defaultdict(list)
+        self._count = 0
+        self._worst: dict[str, tuple[Vehicles, Array]] = {}
+        self._effects: Array = np.empty(0)
+        self.unweighed = 0
+        """How many records lack an axle load, or have no weight at all."""
 
     def add(self, reason: str, vehicles: Vehicles) -> None:
         if len(vehicles):
-            self._held[reason].append(vehicles)
-            self._counts[reason] += len(vehicles)
-        if self._counts[reason] > _AT_ONCE:
-            self._held[reason], self._counts[reason] = [self._worst(reason)], 0
+            self._waiting[reason].append(vehicles)
+            self._count += len(vehicles)
+            self.unweighed += int((~(vehicles.weight > 0)).sum())
+        if self._count > _AT_ONCE:
+            self._weigh()
+
+    def count_over(self, effect: float) -> int:
+        """How many records would alone give more."""
+        self._weigh()
+        return int((self._effects > effect).sum())
 
     def rows(self, files: Sequence[str]) -> tuple[Omitted, ...]:
-        found = []
-        for reason in self._held:
-            worst = self._worst(reason)
-            self._held[reason] = [worst]
-            for row in np.flatnonzero(weights := _weights(worst)):
-                one = worst.take(slice(row, row + 1))
-                has_effect = self._crossing and _readable(one).load.any()
-                found.append(
-                    Omitted(
-                        reason=reason,
-                        file=files[worst.source[row]],
-                        line=int(worst.line[row]),
-                        weight_t=float(weights[row] / GRAVITY),
-                        effect=_most_alone(one, self._crossing)[1] if self._crossing and has_effect else None,
-                    )
-                )
-        return tuple(found)
+        self._weigh()
+        return tuple(
+            Omitted(
+                reason=reason,
+                file=files[worst.source[row]],
+                line=int(worst.line[row]),
+                weight_t=float(weight / GRAVITY),
+                effect=None if np.isnan(effects[row]) else float(effects[row]),
+            )
+            for reason, (worst, effects) in self._worst.items()
+            for row, weight in enumerate(_weights(worst))
+            if weight
+        )
 
-    def _worst(self, reason: str) -> Vehicles:
-        vehicles = Vehicles.joined(self._held[reason])
-        rows = [_most_alone(vehicles, self._crossing)[0]] if self._crossing else []
-        return vehicles.take(np.array(list(dict.fromkeys([*rows, int(_weights(vehicles).argmax())]))))
+    def _weigh(self) -> None:
+        for reason, parts in self._waiting.items():
+            vehicles = Vehicles.joined(parts)
+            effects = _alone(vehicles, self._crossing) if self._crossing else np.full(len(vehicles), np.nan)
+            self._effects = np.sort(np.append(self._effects, effects[~np.isnan(effects)]))[-_MOST_EFFECTS:]
+            if reason in self._worst:
+                earlier, their_effects = self._worst[reason]
+                vehicles, effects = Vehicles.joined([earlier, vehicles]), np.append(their_effects, effects)
+            strongest = [] if np.isnan(effects).all() else [int(np.nanargmax(effects))]
+            rows = np.array(list(dict.fromkeys([*strongest, int(_weights(vehicles).argmax())])))
+            self._worst[reason] = vehicles.take(rows), effects[rows]
+        self._waiting.clear()
+        self._count = 0
 
 
 def _weights(vehicles: Vehicles) -> Array:
@@ -82,13 +97,16 @@ def _readable(vehicles: Vehicles) -> Vehicles:
     return replace(vehicles, load=load, behind=run - np.repeat(run[vehicles.first[:-1]], vehicles.axles))
 
 
-def _most_alone(vehicles: Vehicles, crossing: Crossing) -> tuple[int, float]:
-    """Which vehicle does most when each has the bridge to itself, and its effect. An unknown direction is both."""
-    unknown = np.flatnonzero(vehicles.direction == NO_DIRECTION)
-    rows = np.append(np.arange(len(vehicles)), unknown)
-    direction = np.append(np.maximum(vehicles.direction, 0), np.ones(len(unknown))).astype(np.int8)
-    each, room = _readable(vehicles).take(rows), HOUR // len(rows)
-    speed = 2 * (crossing.influence.length + each.wheelbase) / room * SECOND
-    in_turn = replace(each, time=room * np.arange(len(rows)), direction=direction, speed=speed)
-    peaks = hourly_peaks(in_turn, crossing.lanes.of(in_turn), crossing.influence, 0, HOUR)
-    return int(rows[min((peaks.time[0] + 2) // room, len(rows) - 1)]), float(peaks.value[0])
+def _alone(vehicles: Vehicles, crossing: Crossing) -> Array:
+    """The effect of each with the bridge to itself, or NaN without a readable axle. An unknown direction is both."""
+    readable, effects = _readable(vehicles), np.full(len(vehicles), np.nan)
+    for direction in (0, 1):
+        rows = np.flatnonzero((readable.weight > 0) & np.isin(readable.direction, (direction, NO_DIRECTION)))
+        if len(rows):
+            each = readable.take(rows)
+            speed = (crossing.influence.length + each.wheelbase) / 60  # so that each crosses in its own hour
+            way = np.full(len(rows), direction, np.int8)
+            in_turn = replace(each, time=HOUR * np.arange(len(rows)), direction=way, speed=speed)
+            peaks = hourly_peaks(in_turn, crossing.lanes.of(in_turn), crossing.influence, 0, HOUR * len(rows))
+            effects[rows] = np.fmax(effects[rows], peaks.value)
+    return effects

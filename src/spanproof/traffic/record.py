@@ -17,7 +17,7 @@ from spanproof.traffic.coverage import Coverage, Hours, coverage
 from spanproof.traffic.omissions import Crossing, Omissions
 from spanproof.traffic.options import Reading
 from spanproof.traffic.store import Store
-from spanproof.traffic.vehicles import GRAVITY, HOUR, NO_LANE, NO_TIME, SECOND, Batch, Vehicles
+from spanproof.traffic.vehicles import DAY, GRAVITY, HOUR, NO_LANE, NO_TIME, SECOND, Batch, Vehicles
 
 _COARSE = 2.0
 """Seconds. Coarser times cannot place a vehicle on a bridge at all."""
@@ -35,13 +35,15 @@ class TrafficRecord:
         self.hints: dict[str, str] = {}
         self._selection, self._keep_duplicates = how.selection, how.keep_duplicates
         self.is_simulated_calendar, self.max_rejected = how.calendar == "simulated", how.max_rejected
-        self.store, self._omissions, self._hours = Store(), Omissions(crossing), Hours()
+        self.store, self.omissions, self._hours = Store(), Omissions(crossing), Hours()
         self._rejected, self._flagged, self._repeated, self._seen = Tally(), Tally(), Tally(), Tally()
         self._left_out = Tally()
         """By a filter, or for being no vehicle: the rejected that are no fault."""
         self._read = self._kept = self._step = self._tied = 0
         self._ends: list[int] = []
-        self._stated_resolution = self._heaviest = 0.0
+        self._stated_resolution = 0.0
+        self.kept_by_file, self.heaviest_by_file = np.zeros(len(files), np.int64), np.zeros(len(files))
+        """The weights are in tonnes."""
         self.lanes: set[tuple[int, int]] = set()
 
     def read(self, source: int, batches: Iterable[Batch]) -> None:
@@ -131,8 +133,8 @@ class TrafficRecord:
             last=moment(max(self._ends)),
             resolution_s=self.resolution,
             gaps=self.coverage.gaps,
-            heaviest_t=self._heaviest / GRAVITY,
-            omitted=self._omissions.rows(self.files),
+            heaviest_t=float(self.heaviest_by_file.max()),
+            omitted=self.omissions.rows(self.files),
         )
 
     def _reject_unreadable(self, reason: str, source: int, lines: Array, remains: Vehicles | None) -> None:
@@ -145,7 +147,7 @@ class TrafficRecord:
                 hours = self._hours.missing if reason == MISSING_HOUR else self._hours.quiet
                 hours.update((remains.time[remains.time != NO_TIME] // HOUR).tolist())
             else:
-                self._omissions.add(reason, remains)
+                self.omissions.add(reason, remains)
         tally = self._left_out if is_mark or reason == TOTALS else self._rejected
         tally.add(reason, np.full(len(lines), source), lines)
 
@@ -160,6 +162,9 @@ class TrafficRecord:
             cause = f"{moment(time[row])[:10]} is no day of a year of ten 25-day months. Leave out --calendar."
             raise InputError(cause, source=f"{self.files[vehicles.source[row]]}:{vehicles.line[row]}")
         self._hours.vehicles.update(dict(zip(hours.tolist(), counts.tolist(), strict=True)))
+        codes, counts = np.unique((time // DAY * 2 + vehicles.direction) * 128 + vehicles.lane, return_counts=True)
+        for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
+            self._hours.by_lane[code // 128 % 2, code % 128, code // 256] += count
         self._ends += [int(time.min()), int(time.max())]
         apart = time - self._ends[0]
         self._step = int(np.gcd.reduce(apart[:1000], initial=self._step))
@@ -169,9 +174,10 @@ class TrafficRecord:
             self._tied += len(time) - np.unique([time, vehicles.direction, vehicles.lane], axis=1).shape[1]
 
     def _cleaned(self, vehicles: Vehicles) -> Vehicles:
-        is_kept, is_timed = np.ones(len(vehicles), bool), vehicles.time != NO_TIME
+        time = cleaning.without_placeholders(vehicles.time)
+        is_kept, is_timed = np.ones(len(vehicles), bool), time != NO_TIME
         if not is_timed.all():
-            vehicles = replace(vehicles, time=cleaning.times_between_neighbours(vehicles.time))
+            vehicles = replace(vehicles, time=cleaning.times_between_neighbours(time))
         with np.errstate(invalid="ignore", over="ignore"):
             faults = [*cleaning.impossible(vehicles), (BAD_TIME, vehicles.time == NO_TIME)]
             lanes = list(self._selection.other_lanes(vehicles))
@@ -182,7 +188,7 @@ class TrafficRecord:
                     is_kept[rows] = False
                     tally.add(reason, vehicles.source[rows], vehicles.line[rows])
                     if tally is self._rejected:
-                        self._omissions.add(reason, vehicles.take(rows))
+                        self.omissions.add(reason, vehicles.take(rows))
         # Only sound records of the lanes asked for show that these were watched.
         is_sound = is_timed & ~np.any([is_so for _, is_so in (*lanes, *faults)], axis=0)
         is_sound = is_sound if is_sound.any() or self._ends else is_kept
@@ -196,7 +202,10 @@ class TrafficRecord:
             vehicles = replace(vehicles, speed=np.where(lacks_speed, cleaning.USUAL_SPEED, vehicles.speed))
         vehicles = vehicles if is_kept.all() else vehicles.take(np.flatnonzero(is_kept))
         self._kept += len(vehicles)
-        self._heaviest = max(self._heaviest, float(vehicles.weight.max(initial=0.0)))
+        if len(vehicles):
+            source = vehicles.source[0]
+            self.kept_by_file[source] += len(vehicles)
+            self.heaviest_by_file[source] = max(self.heaviest_by_file[source], vehicles.weight.max() / GRAVITY)
         seen = np.flatnonzero(np.bincount(vehicles.direction.astype(np.int64) * 128 + vehicles.lane))
         self.lanes |= {divmod(lane, 128) for lane in seen.tolist()}
         return vehicles

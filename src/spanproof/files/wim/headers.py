@@ -22,6 +22,11 @@ _SIWIM = {
     "spacings": "wim.ads.d.* [m]",
 }
 _OWN_NAMES = ("date", "time", "speed", "lane", "direction", "length", "gross", "axles")
+_OTHER_NAMES = {
+    "lane": re.compile(r"lane[_.]?(no|nr|number|id|#)\.?"),
+    "gross": re.compile(r"gvw|gross[_.]?(vehicle[_.]?)?weight"),
+    "axles": re.compile(r"(n|no|nr|num|number)[_.]?(of[_.]?)?axles|axle[_.]?count"),
+}
 _STEMS = {"loads": ("load", "axle load", "axle weight", "weight", "w"), "spacings": ("spacing", "axle spacing", "s")}
 _METRIC = {"loads": "kN", "gross": "kN", "spacings": "m", "length": "m", "speed": "km/h"}
 METRIC_NOTE = (
@@ -36,6 +41,10 @@ def by_headers(rows: Table) -> tuple[str, dict[str, str]]:
     if {"wim.ts", "wim.acws.w.0"} <= known:
         return "siwim", {role: words for role, words in _SIWIM.items() if "*" in words or bare(words) in known}
     roles = {role: role for role in _OWN_NAMES if role in known}
+    for role, pattern in _OTHER_NAMES.items():
+        names = [name for name in rows.names if pattern.fullmatch(bare(name))]
+        if role not in roles and len(names) == 1 and (role != "gross" or _has_unit_of_force(names[0])):
+            roles[role] = names[0]
     for role, stems in _STEMS.items():
         if stem := next((stem for stem in stems if any(_is_numbered(name, stem) for name in known)), None):
             roles[role] = f"{stem} *"
@@ -75,6 +84,10 @@ def in_metric_units(rows: Table, roles: dict[str, str]) -> dict[str, str] | None
     return (
         roles | {role: f"{roles[role]} [{unit}]" for role, unit in _METRIC.items() if role in roles} if fits else None
     )
+
+
+def _has_unit_of_force(name: str) -> bool:
+    return key(name).removeprefix(bare(name))[1:-1] in map(key, FORCE)
 
 
 def _is_numbered(name: str, stem: str) -> bool:

@@ -34,6 +34,7 @@ class Mapped:
     """The one column, if it counts seconds since 1970."""
     columns: dict[str, list[Column]]
     """All others, by their key."""
+    unused: tuple[str, ...]
     notes: tuple[str, ...]
 
 
@@ -92,7 +93,10 @@ def resolve(stated: Mapping[str, str], rows: Table) -> Mapped | None:
     taken_names += [column.name for own in columns.values() for column in own]
     if twice := next((name for name in taken_names if taken_names.count(name) > 1), None):
         raise InputError(f"the column '{shorten(twice)}' is used twice. Give it one meaning.", ("columns",))
-    return Mapped(format=format, time=tuple(time), seconds=seconds, columns=columns, notes=tuple(notes))
+    unused = tuple(name for name in rows.names if name not in taken_names)
+    if unused and format == "table" and _lacking(stated):
+        notes.append(f"These columns are not read: {shorten(', '.join(unused), 200)}. --column can name them.")
+    return Mapped(format=format, time=tuple(time), seconds=seconds, columns=columns, unused=unused, notes=tuple(notes))
 
 
 def _completes(role: str, stated: Mapping[str, str]) -> bool:

@@ -12,6 +12,7 @@ from spanproof.files.tables import Table
 from spanproof.files.tables.rows import key
 from spanproof.files.wim.mapping import Column, Mapped
 from spanproof.files.wim.records import NO_AXLES, NUMBER, SURPLUS, Sieve
+from spanproof.files.wim.unused import further_axles
 from spanproof.traffic.account import BAD_DIRECTION, BAD_LANE, BAD_TIME, TOTALS
 from spanproof.traffic.vehicles import NO_DIRECTION, NO_LANE, NO_TIME, SECOND, Batch, Vehicles
 
@@ -22,8 +23,8 @@ _MORE_AXLES = (
     "the header has, they may be the heaviest: add columns to the header."
 )
 _ABSENT = {
-    "direction": "The file has no directions: all vehicles enter at the left.",
-    "lane": "The file has no lanes: all vehicles are in lane 1.",
+    "direction": "No column of directions is named or recognised: all vehicles enter at the left.",
+    "lane": "No column of lanes is named or recognised: all vehicles are in lane 1.",
 }
 
 
@@ -31,7 +32,7 @@ def read_rows(rows: Table, mapped: Mapped, path: Path, source: int) -> Batch:
     read, sieve = _read(rows, mapped, source)
     vehicles, remains = sieve.parted(read)
     remains.pop(TOTALS, None)
-    unreadable, notes = dict(sieve.reasons), [*rows.notes, *mapped.notes]
+    unreadable, notes = dict(sieve.reasons), [*rows.notes, *mapped.notes, *further_axles(rows, mapped, read.axles)]
     if len(rows.broken):
         unreadable[_MISFIT] = rows.broken
     if misfits := rows.misfits:
@@ -79,7 +80,7 @@ def _read(rows: Table, mapped: Mapped, source: int) -> tuple[Vehicles, Sieve]:
 
     (loads, has_bad_load), (spacings, has_bad_spacing) = (_by_axle(rows, columns[r]) for r in ("loads", "spacings"))
     if (is_timeless := time == NO_TIME).any():
-        labels = [is_labelled(rows, name) for name in rows.names if f"{name} #2" not in rows.names]
+        labels = [is_labelled(rows, name, in_a_phrase=True) for name in rows.names if f"{name} #2" not in rows.names]
         sieve.drop(TOTALS, is_timeless & np.any([sum_rows(loads[:, 0]), *labels], axis=0))
     loaded, stated = _last_used(loads), single("axles")
     axles = np.where((stated >= 1) & (stated % 1 == 0), stated, loaded)

@@ -15,8 +15,8 @@ from scipy.special import ndtr, ndtri
 
 from spanproof import errors
 from spanproof.arrays import Array
-from spanproof.errors import InputError
-from spanproof.traffic.simulation.model import KMH, LIGHTEST, MAX_A_DAY, MAX_DAYS, MAX_VEHICLES, Simulation
+from spanproof.errors import Critical, InputError
+from spanproof.traffic.simulation.model import CRITICAL, KMH, LIGHTEST, MAX_A_DAY, MAX_DAYS, MAX_VEHICLES, Simulation
 from spanproof.traffic.vehicles import DAY, HOUR, SECOND, Batch, Vehicles
 
 START = 11_323 * DAY
@@ -57,6 +57,9 @@ def _batches(model: Simulation, days: int, seed: int, source: int) -> Iterator[B
     lanes = [_Lane(model, index, fleet.length, random) for index in range(len(model.lanes))]
     directions = np.array([lane.direction for lane in model.lanes], np.int8)
     numbers = np.array([model.number_of(index) for index in range(len(lanes))], np.int8)
+    notes = tuple(
+        Critical(each.removeprefix(CRITICAL)) if each.startswith(CRITICAL) else each for each in model.warnings
+    )
     count = 0
     for day in range(0, days, step):
         start, end = day * DAY, (day + step) * DAY
@@ -82,7 +85,7 @@ def _batches(model: Simulation, days: int, seed: int, source: int) -> Iterator[B
             behind=behind,
         ).take(slice(int(np.searchsorted(time, days * DAY))))
         count += len(vehicles)
-        yield Batch(vehicles=vehicles, unreadable={}, format="simulated", resolution=1 / SECOND, notes=model.warnings)
+        yield Batch(vehicles=vehicles, unreadable={}, format="simulated", resolution=1 / SECOND, notes=notes)
 
 
 def _episodes(model: Simulation, start: int, end: int, random: np.random.Generator) -> Array:

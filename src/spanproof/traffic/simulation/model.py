@@ -20,6 +20,8 @@ LIGHTEST, HEAVIEST = 1.0, 10_000.0
 MAX_OCCUPANCY = 0.9
 """Of a lane in its busiest hour. Nearer to 1, the queue would hardly ever clear."""
 KMH = 1 / 3.6
+CRITICAL = "Critical: "
+"""Marks one of a model's `warnings` as one by which a result may be too low."""
 
 
 def _gap(value: object) -> tuple[float, float]:
