@@ -132,7 +132,7 @@ def test_the_entries_carry_the_trend_and_its_uncertainty_into_a_service_life(slo
     variables = sp.fit(values, time=YEARS, per_year=1, trend=True, unit=unit).annual.variables
     found = assessed(variables, f"{level} {unit}", "[service]\nbuilt = 2053\nassessed = 2054\nuntil = 2054")
     assert found.reliability.beta == pytest.approx(3.719, abs=0.1)
-    with pytest.raises(sp.InputError, match="year = 2030"):
+    with pytest.raises(sp.InputError, match="built = 2029"):
         assessed(variables, f"{level} {unit}")
 
 

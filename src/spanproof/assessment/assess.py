@@ -25,7 +25,7 @@ from spanproof.assessment.stopping import stopping
 from spanproof.assessment.timeline import Timeline
 from spanproof.assessment.updating import observations, updates
 from spanproof.assessment.worth import worth
-from spanproof.errors import at, critical
+from spanproof.errors import Critical, at, critical
 from spanproof.reliability.breakdown import UNKNOWN
 from spanproof.reliability.cautions import cautions
 from spanproof.reliability.cutting_planes import Linearised
@@ -210,6 +210,13 @@ def advise(line: Timeline, run: Run) -> None:
         )
     if case.service and "t" in case.model._scope.terms:
         run.warn("The case defines t, so t is not the age in years here.")
+    if line.years > 1 and (fixed := case.model._scope.fixed_year):
+        run.warn(
+            Critical(
+                f"The case defines year, so year stays at {fixed:g} in all {line.years} years. Remove that definition "
+                "if year should be the calendar year of [service], or rename it."
+            )
+        )
     if same := [f"'{name}'" for name, margin in line.test_margins.items() if margin is line.margins[name]]:
         run.warn(
             f"Limit state {', '.join(same)} is the same in a test as under traffic, so a survived test counts as "

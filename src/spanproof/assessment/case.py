@@ -20,6 +20,7 @@ from spanproof.assessment.renewing import check_renewing
 from spanproof.assessment.scenario import Scenario
 from spanproof.codes.targets import CodeTarget, target_named
 from spanproof.errors import InputError, at, shorten, suggest
+from spanproof.formula.calendar import Calendar
 from spanproof.formula.graph import symbols, walk
 from spanproof.formula.terms import Term
 from spanproof.formula.units import parse_unit
@@ -94,6 +95,10 @@ class Service:
     @property
     def _first(self) -> int:
         return max(self.assessed, self.built + 1)
+
+    @property
+    def _calendar(self) -> Calendar:
+        return Calendar(self.built, self._first)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -211,6 +216,8 @@ class Case:
         ):
             if not isinstance(value := getattr(self, key), kind) and (value is not None or kind is Model):
                 raise InputError(f"expected a {kind.__name__}, got {shorten(repr(value))}.", (key,))
+        if self.service:
+            object.__setattr__(self, "model", self.model._with_calendar(self.service._calendar))
         if self.service and self.model._scope.marginals:
             Space(self.model, yearly=True)
         elif not self.service:

@@ -5,7 +5,6 @@ from typing import Any
 
 from spanproof import errors
 from spanproof.assessment import changes
-from spanproof.assessment.calendar_year import formulas_with_year
 from spanproof.assessment.case import Case, ProofLoad, Service, Target, Test
 from spanproof.assessment.costs import Decision
 from spanproof.assessment.evidence import Evidence
@@ -13,6 +12,7 @@ from spanproof.assessment.information import Information
 from spanproof.assessment.records import record, records
 from spanproof.assessment.scenario import Scenario
 from spanproof.errors import InputError, at, shorten, suggest, table
+from spanproof.formula.calendar import Calendar
 from spanproof.probability.variable_base import Variable
 from spanproof.probability.variables import FAMILIES
 from spanproof.reliability.beam import Beam
@@ -34,7 +34,8 @@ def check_tables(document: Mapping[str, Any]) -> None:
     table(document, KEYS)
 
 
-def case_from(document: Mapping[str, Any]) -> Case:
+def case_from(document: Mapping[str, Any], calendar: Calendar | None = None) -> Case:
+    """`calendar` is for tables that were taken out of a case with a service life."""
     check_tables(document)
     if "vehicles" in document:
         raise InputError("vehicles need a [bridge] to drive on. Add one, or remove them.", ("vehicles",))
@@ -49,13 +50,14 @@ def case_from(document: Mapping[str, Any]) -> Case:
     model = Model(
         parts.get("variables", {}),
         parts.get("limit_states", {}),
-        formulas=formulas_with_year(parts),
+        formulas=parts.get("formulas", {}),
         correlations=parts.get("correlations", ()),
         fails=parts.get("system"),
         slab=parts.get("slab"),
         beam=parts.get("beam"),
         components=parts.get("components"),
         combination=parts.get("combination", Model.combination),
+        _calendar=parts["service"]._calendar if "service" in parts else calendar,
     )
     asked: dict[str, Any] = {key: parts.get(key) for key in ("target", "service", "proof_load", "solve", "decision")}
     asked |= {key: parts.get(key, ()) for key in ("evidence", "information")}

@@ -129,7 +129,8 @@ class BridgeModel:
         resistance, load_case = loaded.resistance(model), loaded.load_case
         if resistance.is_searched and model not in loaded.examined:
             values, tables = resistance.capacities, edited(self.tables(load_case), self.document)
-            random = RandomState(tables, values.names, ["dead", *traffic_names(load_case)])
+            calendar = self.service._calendar if self.service else None
+            random = RandomState(tables, values.names, ["dead", *traffic_names(load_case)], calendar)
             grid = Grid.about(load_case.design, values.variants, [1.0])
             ages = dict.fromkeys(self.ages if self.capacities and self.capacities.ages else self.ages[:1])
             for _ in range(_SEARCHES):

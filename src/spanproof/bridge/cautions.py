@@ -1,6 +1,7 @@
 """The warnings of a result on a bridge. Those that could overturn the verdict are marked Critical."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
 
@@ -151,6 +152,8 @@ def on_tables_left_out(model: BridgeModel, used: Collection[str]) -> list[str]:
         warning = f"The classification is for {life._first} alone, with no credit for the years survived."
         if model.capacities and model.capacities.ages and life.until > life._first:
             warning = Critical(f"{warning} The damage changes with time: use assess for the later years.")
+        elif life.until > life._first and re.search(r"\btrend\s*\(", str([model.document.get(key) for key in NAMED])):
+            warning = Critical(f"{warning} A load follows a trend: use assess for the later years.")
         found.append(warning)
     return found
 

@@ -188,7 +188,8 @@ class Checker:
         tables |= {"combination": own["combination"]} if "combination" in own else {}
         pairs = own.get("correlations", [])
         tables["correlations"] = [pair for pair in pairs if set(pair["between"]) <= tables["variables"].keys()]
-        return replace(case_from(tables), title="")
+        calendar = replace(life._calendar, is_one_year=True) if (life := self._model.service) else None
+        return replace(case_from(tables, calendar), title="")
 
 
 def _with_effort(compute: Callable[[Run], T], run: Run) -> T:

@@ -14,6 +14,7 @@ from spanproof.arrays import Array
 from spanproof.bridge.resistance.capacities import model_of
 from spanproof.bridge.resistance.linear_limit_states import LinearLimitStates, State
 from spanproof.bridge.resistance.overrides import reached
+from spanproof.formula.calendar import Calendar
 from spanproof.formula.graph import symbols
 from spanproof.formula.program import Program
 from spanproof.reliability.scope import TIME
@@ -26,8 +27,10 @@ _MOST, _WITHIN = 3, 1.0
 class RandomState:
     """The capacities and the loads, as functions of standard normal variables. `tables` defines all their names."""
 
-    def __init__(self, tables: Mapping[str, Any], capacities: Sequence[str], loads: Sequence[str]) -> None:
-        terms = model_of(reached(tables, [*capacities, *loads]))._scope.terms
+    def __init__(
+        self, tables: Mapping[str, Any], capacities: Sequence[str], loads: Sequence[str], calendar: Calendar | None
+    ) -> None:
+        terms = model_of(reached(tables, [*capacities, *loads]), calendar)._scope.terms
         nodes = [terms[name].node for name in (*capacities, *loads)]
         coordinates = sorted(symbols(nodes) - {TIME}, key=lambda node: str(node.data))
         self._program, self._size, self._split = Program(nodes, [*coordinates, TIME]), len(coordinates), len(capacities)

@@ -19,6 +19,14 @@ _PASSED_ON = (
 )
 
 
+def _years(text: str) -> float | str:
+    """`fit` itself reads what is no number."""
+    try:
+        return number(text)
+    except argparse.ArgumentTypeError:
+        return text
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a table: CSV, xlsx or Parquet")
@@ -54,7 +62,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--gap", metavar="DAYS", help="a peak has no larger value within this time: 3, or 36h; by default 1 or 0.5")
     add("--days-per-year", type=number, metavar="N", help="days like those recorded that make a year (365.25)")
     add("--per-year", type=number, metavar="N", help="the column holds maxima already, N to a year")
-    add("--years", type=number, metavar="N", help="each row is one event, in a record of this length")
+    add("--years", type=_years, help="each row is one event, in a record of these years (2005-2024) or of this length")
     add("--rate", type=number, metavar="N", help="each row is one event, and N will come in a future year")
     add("--trend", action="store_true", help="fit a level that changes linearly with time")
     add("--for-year", type=number, metavar="YEAR", help="with --trend; by default the last year of the record")

@@ -30,9 +30,16 @@ class Column:
     header: str = ""
     title: str = ""
     notes: list[str] = field(default_factory=list)
+    left_out: dict[str, float] = field(default_factory=dict)
+    """The lowest and the highest of the values that are not fitted, each under words that say which it is."""
+    unsized: int = 0
+    """Of a list of events, the number whose size is missing."""
+    unsized_times: Array | None = None
+    """The times of those, as far as they are known."""
 
 
-def from_array(data: Any, time: Any) -> Column:
+def from_array(data: Any, time: Any, is_list: bool) -> Column:
+    """A list of events keeps the values without a time, and counts those that are missing."""
     data, time = one_column(data), one_column(time)
     try:
         values = floats(data)
@@ -47,8 +54,10 @@ def from_array(data: Any, time: Any) -> Column:
     times, notes = (None, []) if time is None else _times_beside(data, time)
     if times is not None and times.shape != values.shape:
         raise InputError(f"expected a date for each of the {len(values)} values, got {times.size}.", ("time",))
-    is_empty = np.isnan(values) | (False if times is None else np.isnat(times))
-    if is_empty.any():
+    is_empty = np.isnan(values) | (False if times is None or is_list else np.isnat(times))
+    if is_list:
+        notes += _about_events(values, times, np.arange(1, len(values) + 1), "number")
+    elif is_empty.any():
         what = "masked or missing" if times is None else "masked or missing, or without a time"
         notes.append(
             f"Values left out as {what}: {is_empty.sum()} of {len(values)}, first number {is_empty.argmax() + 1}."
@@ -61,7 +70,47 @@ def from_array(data: Any, time: Any) -> Column:
         times=None if times is None else times[~is_empty],
         header=name if isinstance(name := getattr(data, "name", ""), str) else "",
         notes=notes,
+        left_out=_ends(values[is_empty], np.flatnonzero(is_empty) + 1, "Value number {} has no time"),
+        unsized=int(is_empty.sum()),
+        unsized_times=None if times is None else times[is_empty & ~np.isnat(times)],
     )
+
+
+def _about_events(values: Array, times: Array | None, places: Array, word: str) -> list[str]:
+    notes = []
+    if (is_unsized := np.isnan(values)).any():
+        notes.append(
+            f"Events whose size is missing: {is_unsized.sum()}, first at {word} {places[is_unsized].min()}. They count "
+            "in the record's rate, and are taken to be no larger or smaller than the others."
+        )
+    if times is not None and (is_undated := np.isnat(times) & ~is_unsized).any():
+        notes.append(
+            f"Events without a date: {is_undated.sum()}, first at {word} {places[is_undated].min()}. They count in the "
+            "sizes and in the rate, but say nothing of a trend."
+        )
+    return notes
+
+
+def _ends(values: Array, places: Array, words: str) -> dict[str, float]:
+    if np.isnan(values).all():
+        return {}
+    return {words.format(places[end]): float(values[end]) for end in (np.nanargmax(values), np.nanargmin(values))}
+
+
+def about_left_out(read: Column, fitted: Array, may_be_strength: bool) -> list[str]:
+    """Names the values that were left out although they lie beyond most of those that were fitted."""
+    if not read.left_out or not len(fitted):
+        return []
+    found = []
+    for side, sign in (("larger", 1), ("smaller", -1))[: 2 if may_be_strength else 1]:
+        which, value = max(read.left_out.items(), key=lambda item: sign * item[1])
+        if (share := np.mean(sign * value > sign * fitted)) > 0.5:
+            many = "all" if share == 1 else f"{int(100 * share)} %"
+            found.append(
+                f"{which} and is left out, but its value of {value:.5g} is {side} than {many} of those that were "
+                "fitted. If that value is real, correct the entry and fit again."
+            )
+    return found
 
 
 def _times_beside(data: Any, time: Any) -> tuple[Array, list[str]]:
@@ -119,8 +168,14 @@ def _times_in(table: "Table", names: str) -> Array:
 
 
 def from_table(
-    path: Path, column: str | None, time: object, where: Mapping[str, str | float], spelling: dict[str, Any]
+    path: Path,
+    column: str | None,
+    time: object,
+    where: Mapping[str, str | float],
+    spelling: dict[str, Any],
+    is_list: bool,
 ) -> Column:
+    """A list of events keeps the values without a time, and counts those that are missing."""
     from spanproof.files.summaries import sum_rows, summary_rows
     from spanproof.files.tables import read_table
 
@@ -155,13 +210,18 @@ def from_table(
     table, chosen = table.only(is_data := ~(is_labelled | is_sum)), chosen[is_data]
     is_asked = chosen.copy()
     values, times = table.numbers(column), _times_in(table, time) if isinstance(time, str) else None
-    is_empty = chosen & (np.isnan(values) | (False if times is None else np.isnat(times)))
-    notes = [*table.notes, *notes]
+    is_empty = chosen & (np.isnan(values) | (False if times is None or is_list else np.isnat(times)))
+    notes, lost, lost_lines = [*table.notes, *notes], np.empty(0), np.empty(0, int)
     if len(table.broken):
         notes.append(
             f"Lines left out for too few or too many cells: {len(table.broken)}, first line {table.broken[0]}."
         )
-    if is_empty.any():
+        lost, lost_lines = _in_broken_lines(path, column, named, where, spelling)
+    if is_list:
+        sizes, lines = np.append(values[chosen], np.nan * lost), np.append(table.lines[chosen], lost_lines)
+        dates = None if times is None else np.append(times[chosen], np.full(len(lost), "NaT", times.dtype))
+        notes += _about_events(sizes, dates, lines, "line")
+    elif is_empty.any():
         first = np.asarray(table.lines)[is_empty][0]
         notes.append(f"Rows left out for an empty cell: {is_empty.sum()}, first on line {first}.")
     chosen &= ~is_empty
@@ -175,7 +235,32 @@ def from_table(
         header=table.find(column),
         title=title,
         notes=notes,
+        left_out=_ends(values[is_empty], table.lines[is_empty], "Line {} has no time")
+        | _ends(lost, lost_lines, "Line {} is no whole row"),
+        unsized=int(is_empty.sum()) + len(lost),
+        unsized_times=None if times is None else times[is_empty & ~np.isnat(times)],
     )
+
+
+def _in_broken_lines(
+    path: Path, column: str, named: list[str], where: Mapping[str, str | float], spelling: dict[str, Any]
+) -> tuple[Array, Array]:
+    """What stands under `column` in the broken lines that may be rows of data, and the numbers of those lines."""
+    from spanproof.files.tables import read_batches
+
+    values, lines = [np.empty(0)], [np.empty(0, int)]
+    for batch in read_batches(path, columns=[*named, *where], **spelling):
+        if batch.misfits is None:
+            continue
+        batch.numbers(column, strict=False)  # settles the decimal mark
+        broken = batch.misfits
+        cells = zip(*(broken.text(name) for name in broken.names if f"{name} #2" not in broken.names), strict=True)
+        is_data = np.array([any(re.match(r"[-+]?\d", cell) for cell in row) for row in cells], bool)
+        for key, wanted in where.items():
+            is_data &= [not cell or _is_same(cell, str(wanted)) for cell in broken.text(key)]
+        values.append(broken.numbers(column, strict=False)[is_data])
+        lines.append(broken.lines[is_data])
+    return np.concatenate(values), np.concatenate(lines)
 
 
 def unit_in(header: str) -> tuple[str, list[str]]:

@@ -12,9 +12,9 @@ import numpy as np
 from spanproof import errors
 from spanproof.arrays import Array
 from spanproof.errors import InputError, UntrustedError, at, shorten, suggest
-from spanproof.files.fit_column import Column, from_array, from_table, unit_in
+from spanproof.files.fit_column import Column, about_left_out, from_array, from_table, unit_in
 from spanproof.files.verbs import reads_tables
-from spanproof.fitting import events, peaks
+from spanproof.fitting import arrivals, events, peaks
 from spanproof.fitting.annual import LEAST, Request, from_maxima
 from spanproof.fitting.calendar import Calendar, last_year_of
 from spanproof.fitting.estimates import check_labels, check_sample
@@ -46,7 +46,7 @@ def fit(
     threshold: float | None = None,
     days_per_year: float | None = None,
     gap: float | str | None = None,
-    years: float | None = None,
+    years: float | str | None = None,
     rate: float | None = None,
     trend: bool = False,
     for_year: int | None = None,
@@ -67,9 +67,9 @@ def fit(
 
     With `time` (a column's name, or dates beside the array) the maxima of each `block` are taken, by default weeks;
     or with `dist="peaks"` the values over `threshold` that have no larger one within `gap` days.
-    With `per_year` the values are maxima already, so many to a year. With `years`, the length of the record, or `rate`,
-    the future number a year, each value is one event. In all these ways the answer is the annual maximum, and with
-    `trend` it is that of `for_year`, by default the last year of the record.
+    With `per_year` the values are maxima already, so many to a year. With `years`, the record's calendar years (like
+    "2005-2024") or its length, or with `rate`, the future number a year, each value is one event. In all these ways the
+    answer is the annual maximum, and with `trend` it is that of `for_year`, by default the last year of the record.
     Otherwise a normal or lognormal also gives `material`, which the options from `prior` to `conversion` are for.
     `dist` is "gumbel" by default, or "exponential" for events, and `unit` is that in the column's header.
     """
@@ -79,7 +79,8 @@ def fit(
     is_annual = is_list or is_series or per_year is not None
     assumed = [_GUMBEL] if dist is None and not is_annual else []
     dist = ("exponential" if is_list else "gumbel") if dist is None else dist
-    _check_growth(dist, is_annual, time is not None, per_year, years, rate, trend, for_year)
+    period = arrivals.Period.read(years)
+    _check_growth(dist, is_annual, time is not None, per_year, rate, trend, for_year)
     if is_series:
         block = block or "week"
         check_options(block, dist, threshold, days_per_year, gap=gap)
@@ -101,10 +102,10 @@ def fit(
         raise InputError(f"must lie between 0 and 1, like 0.98; got {quantile:g}.", ("quantile",))
     spelling: dict[str, Any] = {"dates": dates, "decimal": decimal, "sheet": sheet, "encoding": encoding}
     if isinstance(data, str | os.PathLike):
-        read = from_table(Path(data), column, time, where or {}, spelling)
+        read = from_table(Path(data), column, time, where or {}, spelling, is_list)
     else:
         _refuse("only a file takes this. Leave it out.", column=column, where=where, **spelling)
-        read = from_array(data, time)
+        read = from_array(data, time, is_list)
     unit, about_unit = _unit(unit, read.header)
 
     asked = () if quantile is None else (float(quantile),)
@@ -131,7 +132,7 @@ def fit(
         blocks = blocks if days_per_year else _unless_sparse(blocks, read.times)
         annual, warnings = blocks.annual, list(blocks.warnings)
     elif is_list:
-        annual, warnings = _of_events(read, years, rate, threshold, gap, request)
+        annual, warnings = _of_events(read, period, rate, threshold, gap, request)
     elif per_year is not None:
         annual, warnings = _of_maxima(read, per_year, replace(request, fitted_to="maxima"))
     elif dist in DISTS:
@@ -145,6 +146,8 @@ def fit(
         sample, warnings = from_sample(read.values, request)
     answer: Distribution | None = annual or sample
     wanted = next((each for each in answer.quantiles if each.probability in asked), None) if answer else None
+    fitted = np.array([each.value for each in blocks.maxima if each.used]) if blocks else read.values
+    lost = about_left_out(read, fitted, may_be_strength=not is_annual)
     return Fit(
         version=__version__,
         seed=seed,
@@ -165,7 +168,7 @@ def fit(
         threshold=blocks.threshold if blocks else annual.events.threshold if annual and annual.events else threshold,
         maxima=blocks.maxima if blocks else (),
         gaps=blocks.gaps if blocks else (),
-        warnings=(*read.notes, *about_unit, *assumed, *warnings),
+        warnings=tuple(map(str, (*read.notes, *lost, *about_unit, *assumed, *warnings))),
     )
 
 
@@ -208,15 +211,13 @@ def _check_growth(
     is_annual: bool,
     has_time: bool,
     per_year: float | None,
-    years: float | None,
     rate: float | None,
     trend: bool,
     for_year: int | None,
 ) -> None:
     check_trend(trend, for_year)
-    for key, value, low, high in (("years", years, 1e-3, 1e5), ("rate", rate, 1e-6, 1e8)):
-        if value is not None:
-            errors.number(value, key, low=low, high=high)
+    if rate is not None:
+        errors.number(rate, "rate", low=1e-6, high=1e8)
     if trend and not is_annual:
         raise InputError("is for an annual maximum. Add --time, or --per-year 1 for annual maxima.", ("trend",))
     if not has_time:
@@ -286,18 +287,29 @@ def _of_maxima(read: Column, per_year: float, request: Request) -> tuple[Annual,
 
 
 def _of_events(
-    read: Column, years: float | None, rate: float | None, threshold: float | None, gap: object, request: Request
+    read: Column, period: arrivals.Period, rate: float | None, threshold: float | None, gap: object, request: Request
 ) -> tuple[Annual, list[str]]:
     remedy = "Try another distribution, or a threshold with 'exponential' or 'peaks'."
     request, values, apart = replace(request, fitted_to="events", remedy=remedy), read.values, None
     check_sample(values, LEAST["gumbel"], request.fitted_to)
     if (times := read.times) is None:
-        timing, notes = Timing.of_rows(read.rows, 1), list[str]()
+        timing, unsized, overrun, notes = Timing.of_rows(read.rows, 1), np.full(read.unsized, np.nan), 0.0, list[str]()
     else:
+        if not len(dated := np.flatnonzero(~np.isnat(times))):
+            raise InputError("no event has both a date and a size. Name another column, or leave this out.", ("time",))
         if gap is not None:
-            chosen = peaks.declustered(_dates(times), values, -np.inf, apart := peaks.gap_in_days(gap))
-            values, times = values[chosen], times[chosen]
-        timing, notes = events.timing_of(_in_years(times), years, last_year_of(times), _is_by_year(times))
-    record = events.Record(years=years, rate=rate, threshold=threshold, timing=timing)
+            chosen = peaks.declustered(_dates(times[dated]), values[dated], -np.inf, apart := peaks.gap_in_days(gap))
+            kept = np.union1d(dated[chosen], np.flatnonzero(np.isnat(times)))
+            values, times = values[kept], times[kept]
+        known = times[:0] if read.unsized_times is None else read.unsized_times
+        every = np.concatenate([times, known, np.full(read.unsized - len(known), "NaT", times.dtype)])
+        timing, overrun, notes = arrivals.timing_of(every, period)
+        timing, unsized = replace(timing, ages=timing.ages[: len(values)]), timing.ages[len(values) :]
+    record = events.Record(
+        years=period.length, rate=rate, threshold=threshold, timing=timing, unsized=unsized, overrun=overrun
+    )
     annual, warnings = events.from_events(values, record, request)
+    test = annual.trend_test
+    if period.length and period.first is None and (annual.trend or (test and test.is_of_rate and test.is_significant)):
+        notes.append(arrivals.ASSUMED_END)
     return replace(annual, gap_days=apart), [*notes, *warnings]

@@ -103,7 +103,7 @@ class _Chain:
         return name
 
     def moving(self, level: float, growth: Growth | None) -> str:
-        """The level in the calendar `year`, from that at the middle of the record. Only a rise goes on after it."""
+        """The level in each calendar year, from that at the middle of the record."""
         name, slope = self._name, f"{self._name}_slope"
         self.lasting[f"{name}_level"] = self._quantity(level)
         if growth is None:
@@ -119,7 +119,8 @@ class _Chain:
         self._given[f"{slope} / ({self.scale})"] = growth.slopes / self._scales
         if growth.timing.last_year is not None:
             self.lasting[f"{name}_last_year"] = growth.timing.last_year
-        return f"{name}_level + {growth.timing.end:.3f} * {slope} + max({slope}, 0) * (year - {name}_last_year)"
+        record = f"{name}_last_year - {growth.timing.earlier_years}, {name}_last_year"
+        return f"{name}_level + {growth.timing.end:.3f} * {slope} + trend({slope}, {record})"
 
 
 def _upper_half(draws: Array) -> tuple[float, float]:

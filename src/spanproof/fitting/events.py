@@ -4,14 +4,14 @@ With events at a rate λ whose sizes follow F, the year's largest stays below x 
 A year without an event has the value 0, as under `largest_at_rate` in a case file.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special as sc
 
 from spanproof.arrays import Array, Numbers
-from spanproof.errors import InputError, UntrustedError
-from spanproof.fitting import annual, entries, goodness, posterior, sample, tail, trend
+from spanproof.errors import UntrustedError
+from spanproof.fitting import annual, arrivals, entries, goodness, posterior, sample, tail, trend
 from spanproof.fitting.annual import Request
 from spanproof.fitting.estimates import check_sample, figures, interval, rounded
 from spanproof.fitting.result import Annual, Entry, Events
@@ -34,7 +34,11 @@ class Record:
     """Of events like those listed, in future."""
     threshold: float | None
     timing: trend.Timing
-    """With an age for each event."""
+    """With an age for each event, which is NaN where the date is missing."""
+    unsized: Array = field(default_factory=lambda: np.empty(0))
+    """The ages of further events, whose sizes are missing. These count in the rate."""
+    overrun: float = 0.0
+    """The mean time by which a record without a trend outlasts `timing`, where the end is not known."""
 
 
 @np.errstate(all="ignore")
@@ -47,10 +51,12 @@ def from_events(listed: Array, record: Record, request: Request) -> tuple[Annual
     if threshold is None and request.dist in OVER_THRESHOLD:  # unbiased for the start of an exponential
         threshold = float(values.min() - (values.mean() - values.min()) / (len(values) - 1))
     if request.trend and threshold is not None:
-        return annual.from_peaks(values, threshold, timing, request)
+        seen = timing.exposure * arrivals.share_with_size(record.timing, record.unsized)
+        found, warnings = annual.from_peaks(values, threshold, replace(arrivals.dated(timing), exposure=seen), request)
+        return replace(found, years=float(timing.exposure.sum())), warnings
 
     random = np.random.default_rng(request.seed)
-    law, growth = _sizes(values, threshold, timing, request, random)
+    law, growth = _sizes(values, threshold, arrivals.dated(timing) if request.trend else timing, request, random)
     rate, precision = _rate(len(values), len(listed), record)
     rates = rate * (random.gamma(precision, 1 / precision, posterior.DRAWS) if precision else np.ones(posterior.DRAWS))
     shift, shifts = (growth.shift(growth.slope), growth.shift(growth.slopes)) if growth else (0.0, 0 * rates)
@@ -73,11 +79,13 @@ def from_events(listed: Array, record: Record, request: Request) -> tuple[Annual
     best, draws = np.array([rate, shift, *law.best]), np.vstack([rates, shifts, law.draws])
     probabilities = (*annual.PROBABILITIES, *request.probabilities)
     largest = float(1 - law.chances.max() ** len(values))
-    moved = values + shift - (growth.slope * timing.ages if growth else 0)
+    moved = values + shift - (growth.slope * growth.timing.ages if growth else 0)
     has_rate = timing.last_year is not None and record.rate is None and record.years is not None
     test = None
     if timing.last_year is not None or not trend.is_sorted(values):  # a list without dates is often sorted by size
-        test = trend.against_time(law.chances, timing, request.seed, timing.exposure if has_rate else None)
+        ages = np.concatenate([timing.ages, record.unsized]) - record.overrun
+        expected = timing.exposure if has_rate else None
+        test = trend.against_time(law.chances, timing, request.seed, expected, ages[~np.isnan(ages)])
     own, lasting = _entries(law, threshold, growth, request)
     own |= {"largest_at_rate": f"{request.name}_rate", "autocorrelation": 0}
     plain = _best_entry(law, threshold, shift, request.dist) | {"largest_at_rate": rounded(rate)}
@@ -102,7 +110,11 @@ def from_events(listed: Array, record: Record, request: Request) -> tuple[Annual
     if test and test.is_of_rate:
         remedy = "Give the future rate with --rate, or fit the trend with --dist exponential --trend (trend=True)."
     warnings = annual.cautions(found, values, timing, growth, request, remedy)
-    return found, [*warnings, *law.warnings, *_about_rate(rate, len(listed), record, threshold, request)]
+    return found, [
+        *warnings,
+        *law.warnings,
+        *_about_rate(rate, len(listed) + len(record.unsized), record, threshold, request),
+    ]
 
 
 def _sizes(
@@ -148,7 +160,7 @@ def _excess(fitted: tail.Tail, values: Array) -> Law:
 def _rate(count: int, listed: int, record: Record) -> tuple[float, float | None]:
     """Of the `count` events that are fitted, and 1/cov² of its uncertainty: None if it has none."""
     if record.rate is None:
-        return count / (record.years or np.nan), count
+        return count * (1 + len(record.unsized) / listed) / (record.years or np.nan), count
     return record.rate * count / listed, count / (1 - count / listed) if count < listed else None
 
 
@@ -188,19 +200,3 @@ def _about_rate(rate: float, listed: int, record: Record, threshold: float | Non
             'where(year < 2025, 0.5, 1)".'
         )
     return found
-
-
-def timing_of(times: Array, years: float | None, last_year: int, is_by_year: bool) -> tuple[trend.Timing, list[str]]:
-    """For dated events. The record is taken to reach equally far before the first and after the last."""
-    size, span = len(times), float(np.ptp(times))
-    if years is not None and span > years + max(0.02 * years, is_by_year):
-        raise InputError(f"the dates cover {span:.3g} years, more than {years:g}. Give the whole record.", ("years",))
-    length = years or span * (size + 1) / max(size - 1, 1) or 1.0
-    watched = times.min() + span / 2 + length * ((np.arange(200) + 0.5) / 200 - 0.5)
-    timing = trend.Timing.of(times, watched, np.full(200, length / 200), has_seasons=False, last_year=last_year)
-    if years is None or size < 2 or sc.betainc(size - 1, 2, min((span + 1) / years, 1)) > 0.01:
-        return timing, []
-    return timing, [
-        f"The dates cover only {span:.3g} of the {years:g} years. If events were not listed all the time, or have "
-        "become more frequent, the rate is too low: check --years."
-    ]

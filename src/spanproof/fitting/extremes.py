@@ -6,7 +6,7 @@ import numpy as np
 
 from spanproof import errors
 from spanproof.arrays import Array, floats
-from spanproof.errors import InputError, UntrustedError, shorten, suggest
+from spanproof.errors import Critical, InputError, UntrustedError, shorten, suggest
 from spanproof.fitting import peaks
 from spanproof.fitting.annual import LEAST, Request, from_maxima, from_peaks
 from spanproof.fitting.calendar import Calendar, Counts, Dates, last_year_of
@@ -198,6 +198,7 @@ def _about_cover(maxima: Array, used: Array, block: Block) -> list[str]:
     text = f"Not fitted, for being less than {least:g} % covered: {(~used).sum()} of {len(used)} {block}s."
     if used.any() and maxima[~used].max() > maxima[used].max():
         text += f" One of them holds the largest value of all, {maxima.max():.5g}: compare with peaks, which keep it."
+        return [Critical(text)]
     return [text]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special as sc
 
 from spanproof.arrays import Array, Numbers
+from spanproof.errors import Critical
 from spanproof.fitting.result import Goodness, PlotPoint
 
 LEVEL = 0.01
@@ -68,8 +69,10 @@ def complaints(found: Goodness, fitted_to: str, remedy: str) -> list[str]:
         )
     if found.largest_chance < LEVEL:
         warnings.append(
-            f"The largest of the {fitted_to}, {found.largest:.5g}, is higher than the fit can explain "
-            f"({p_text(found.largest_chance)}). Unless that value is wrong, the fit understates the upper tail."
+            Critical(
+                f"The largest of the {fitted_to}, {found.largest:.5g}, is higher than the fit can explain "
+                f"({p_text(found.largest_chance)}). Unless that value is wrong, the fit understates the upper tail."
+            )
         )
     return warnings
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special as sc
 
 from spanproof.arrays import Array, Numbers
-from spanproof.errors import UntrustedError
+from spanproof.errors import Critical, InputError, UntrustedError
 from spanproof.fitting.estimates import interval
 from spanproof.fitting.goodness import p_text
 from spanproof.fitting.result import Trend, TrendTest
@@ -32,6 +32,8 @@ class Timing:
     """The age of the middle of the record's last year."""
     last_year: int | None
     """None if the values have no dates, and are taken to be in the order of time."""
+    earlier_years: int
+    """The record's last calendar year less its first."""
 
     @classmethod
     def of(
@@ -41,6 +43,7 @@ class Timing:
         by_season = _ages_by_season(watched, watched, exposure)
         has_seasons = has_seasons and span > 1.9 and np.ptp(by_season) > 0.9
         end = watched.max() + exposure[-1] / 2 - 0.5 if last_year is None else last_year + 0.5
+        first = math.floor(watched.min() + 0.003)  # a year of 365.25 days may put New Year's Day just before it
         return cls(
             ages=_ages_by_season(times, watched, exposure) if has_seasons else times - middle,
             watched=by_season if has_seasons else watched - middle,
@@ -48,6 +51,7 @@ class Timing:
             span=span + float(exposure[-1]),
             end=float(end - middle),
             last_year=last_year,
+            earlier_years=max((math.floor(watched.max()) if last_year is None else last_year) - first, 0),
         )
 
     @classmethod
@@ -88,6 +92,13 @@ class Growth:
     timing: Timing
     for_year: int | None
 
+    def __post_init__(self) -> None:
+        if self.for_year is None or self.timing.last_year is None:
+            return
+        if self.for_year < (first := self.timing.last_year - self.timing.earlier_years):
+            cause = f"the record starts in {first}, so it does not show the loads of {self.for_year}."
+            raise InputError(f"{cause} Give {first} or later.", ("for_year",))
+
     def shift(self, slope: Numbers) -> Numbers:
         """From the middle of the record to the year asked for."""
         last_year = self.timing.last_year
@@ -117,22 +128,30 @@ class Growth:
         return found
 
 
-def against_time(chances: Array, timing: Timing, seed: int, expected: Array | None = None) -> TrendTest:
+def against_time(
+    chances: Array, timing: Timing, seed: int, expected: Array | None = None, arrivals: Array | None = None
+) -> TrendTest:
     """Spearman's test of the values against time. `chances` rank the values, with exposure and a fitted trend removed.
 
     Peaks also have the number `expected` in each part of the record, against which Laplace's test tries their rate
-    (Cox and Lewis 1966). The smaller of the two p is then corrected for the two tries, as 1 − (1 − p)².
+    (Cox and Lewis 1966). It takes the ages of the `arrivals`, by default those of the values. Each p is then corrected
+    for the two tries, as 1 − (1 − p)². A significant rise is the answer if there is one, and otherwise the smaller p.
+    A value whose age is NaN takes no part.
     """
-    correlation, p_value = _spearman(chances, timing.ages, np.random.default_rng(seed))
-    is_of_rate = False
-    if expected is not None and np.ptp(timing.watched) > 0:
+    is_dated = ~np.isnan(timing.ages)
+    arrivals = timing.ages[is_dated] if arrivals is None else arrivals
+    tries = {False: _spearman(chances[is_dated], timing.ages[is_dated], np.random.default_rng(seed))}
+    if expected is not None and np.ptp(timing.watched) > 0 and len(arrivals):
         mean = np.average(timing.watched, weights=expected)
         variance = np.average((timing.watched - mean) ** 2, weights=expected)
-        score = float((timing.ages.mean() - mean) / np.sqrt(variance / len(timing.ages)))
-        if is_of_rate := (p_of_rate := float(2 * sc.ndtr(-abs(score)))) < p_value:
-            correlation, p_value = score, p_of_rate
-        p_value *= 2 - p_value
-    return TrendTest(p_value=p_value, rises=correlation > 0, is_of_rate=is_of_rate, is_significant=p_value < LEVEL)
+        score = float((arrivals.mean() - mean) / np.sqrt(variance / len(arrivals)))
+        tries[True] = score, float(2 * sc.ndtr(-abs(score)))
+        tries = {is_of_rate: (sign, p * (2 - p)) for is_of_rate, (sign, p) in tries.items()}
+    tests = [
+        TrendTest(p_value=p, rises=sign > 0, is_of_rate=is_of_rate, is_significant=p < LEVEL)
+        for is_of_rate, (sign, p) in tries.items()
+    ]
+    return min(tests, key=lambda test: (not (test.rises and test.is_significant), test.p_value))
 
 
 def _centred_ranks(values: Array) -> Array:
@@ -165,7 +184,7 @@ def complaints(test: TrendTest, values: Array, timing: Timing, fitted_to: str, r
     )
     if timing.last_year is None and is_sorted(values):
         text += " If the rows are only sorted by size, this means nothing."
-    return [f"{text} {remedy}"]
+    return [Critical(f"{text} {remedy}") if test.rises else f"{text} {remedy}"]
 
 
 def is_sorted(values: Array) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from spanproof.errors import InputError, shorten, suggest
+from spanproof.formula.calendar import Calendar
 from spanproof.formula.functions import FUNCTIONS
 from spanproof.formula.graph import ONE, Node, apply, constant, fold
 from spanproof.formula.moment import STEEL_MODULUS, relative_moment
@@ -47,13 +48,16 @@ _ARGUMENTS = {
     **dict.fromkeys(("abs", "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "mean", "std"), 1),
     **dict.fromkeys(("min", "max", "quantile"), 2),
     "where": 3,
+    "trend": 3,
     "yield_moment": 3,
 }
 _OPTIONAL = {"yield_moment": 2}
 _STRESS = parse_unit("Pa")
 
 
-def build(steps: list[Step], lookup: Callable[[str], Term], statistic: Statistic) -> Term:
+def build(
+    steps: list[Step], lookup: Callable[[str], Term], statistic: Statistic, calendar: Callable[[], Calendar]
+) -> Term:
     stack: list[Term] = []
     for step in steps:
         operands = [stack.pop() for _ in range(step.count)][::-1]
@@ -63,6 +67,8 @@ def build(steps: list[Step], lookup: Callable[[str], Term], statistic: Statistic
             term = lookup(step.word)
         elif step.kind == "function" and step.word in FUNCTIONS:
             term = _named(step.word, dict(zip(step.keywords, operands, strict=True)))
+        elif step.kind == "function" and step.word == "trend":
+            term = _trend(calendar(), *operands)
         elif step.kind == "function":
             term = _function(step.word, operands, statistic)
         elif step.word in ("and", "or", "not"):
@@ -210,6 +216,12 @@ def _function(name: str, operands: list[Term], statistic: Statistic) -> Term:
         return Term(apply(name, first.node), _raised(first, bare(0.5)))
     _require_plain(first, f"the argument of {name}")
     return Term(apply("log", first.node) / math.log(10) if name == "log10" else apply(name, first.node))
+
+
+def _trend(calendar: Calendar, slope: Term, first: Term, last: Term) -> Term:
+    for year in (first, last):
+        _require_plain(year, "a year of a trend's record")
+    return Term(calendar.trend(slope.node, first.node, last.node), slope.unit)
 
 
 def _yield_moment(*operands: Term) -> Term:

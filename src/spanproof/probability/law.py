@@ -102,6 +102,8 @@ class Law:
 
     def moments(self) -> tuple[float, float]:
         """Mean and standard deviation, infinite where they do not exist. For scalar parameters only."""
+        if self.largest_at_rate == 0:
+            return 0.0, 0.0
         mean, std = map(float, self.family.moments())
         if self.is_plain:
             return float(self.location + self.scale * mean), float(self.scale * std)

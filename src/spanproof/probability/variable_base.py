@@ -167,9 +167,9 @@ class Variable:
         v = values
         needs: list[Requirement] = [(np.isfinite(value), f"needs a finite {key}") for key, value in v.items()]
         needs += [(v[key] >= 0, f"needs a {key} that is not negative") for key in ("std", "cov", "scale") if key in v]
-        needs += [
-            (v[key] > 0, f"needs a positive {key}") for key in ("largest_of", "largest_at_rate", "dof") if key in v
-        ]
+        needs += [(v[key] > 0, f"needs a positive {key}") for key in ("largest_of", "dof") if key in v]
+        if "largest_at_rate" in v:
+            needs.append((v["largest_at_rate"] >= 0, "needs a largest_at_rate that is not negative"))
         needs += [(v[key] > 0, f"needs a positive {key}") for key in ("mean", "value") if key in v and self._positive]
         if "fractile" in v:
             needs.append(((v["fractile"] > 0) & (v["fractile"] < 1), "needs a fractile between 0 and 1, like 0.05"))

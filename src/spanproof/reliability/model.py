@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from copy import copy
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from spanproof import errors
 from spanproof.arrays import Array
 from spanproof.errors import InputError, at, shorten, suggest
+from spanproof.formula.calendar import NO_CALENDAR, UNKNOWN, Calendar
 from spanproof.formula.graph import symbols, walk
 from spanproof.probability.nataf import normal_correlation, triangular_root
 from spanproof.probability.variable_base import Variable
@@ -68,6 +70,8 @@ class Model:
     combination: str = FERRY_BORGES
     """The rule by which variables with `renewals` combine: this, or "turkstra"."""
 
+    _calendar: Calendar | None = field(default=None, repr=False)
+    """A case sets it from its service life."""
     _scope: Scope = field(init=False, repr=False)
     _tree: FaultTree = field(init=False, repr=False)
     _correlation: Array = field(init=False, repr=False)
@@ -115,7 +119,8 @@ class Model:
     ) -> Scope:
         def scope(combination: Combination | None) -> Scope:
             named = {**variables, **(combination.variables if combination else {})}
-            return Scope(named, self.formulas, states, self.vectorized, supplied, self.components, combination)
+            years = self._calendar or UNKNOWN
+            return Scope(named, self.formulas, states, self.vectorized, supplied, self.components, combination, years)
 
         if (combination := Combination.of(self.combination, variables, states)) is None:
             return scope(None)
@@ -143,7 +148,23 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the statement, not the graphs, whose nodes are known by identity."""
-        return _rebuild, ({name: value for name, value in vars(self).items() if not name.startswith("_")},)
+        stated = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return _rebuild, (stated | {"_calendar": self._calendar},)
+
+    def _with_calendar(self, calendar: Calendar) -> Model:
+        if calendar == self._calendar:
+            return self
+        if self._scope.calendar_use:
+            return replace(self, _calendar=calendar)
+        other = copy(self)
+        vars(other).update(_calendar=calendar, _scope=self._scope.with_calendar(calendar))
+        return other
+
+    def __copy__(self) -> Model:
+        """With the same graphs, where `__reduce__` would build them anew."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
 
     @property
     def _needs_mechanisms(self) -> bool:
@@ -181,10 +202,13 @@ class Model:
         return frozenset(copies[name][number - 1] for name in names for number in numbers)
 
     def _require_timeless(self) -> None:
+        if self._calendar is None and (use := self._scope.calendar_use):
+            raise InputError(NO_CALENDAR, use)
         for name in self._tree.names:
             if TIME in symbols([self._scope.limit_states[name].node]):
                 place = self._scope._margins[name].place
-                raise InputError("it uses t, the age in years. Add [service], or define t.", place)
+                cause = "it uses t, the age in years. Add [service], or define t."
+                raise InputError(NO_CALENDAR if self._scope.calendar_use else cause, place)
 
     def _correlate(self) -> Array:
         scope = self._scope

@@ -86,6 +86,16 @@ class Names:
     def needs_of_limit_states(self) -> set[str]:
         return {name for margin in self._margins.values() for name in margin.needs}
 
+    @property
+    def calendar_use(self) -> Place | None:
+        """The place of the first definition that uses `trend`, or a `year` that is not the user's own."""
+        words = {("function", "trend")} if "year" in self._known else {("function", "trend"), ("name", "year")}
+        for definition in (*self._definitions.values(), *self._margins.values()):
+            for part in definition.parts.values():
+                if isinstance(part, list) and any((step.kind, step.word) in words for step in part):
+                    return definition.place
+        return None
+
     def _parse(self, expression: object) -> Parsed:
         if callable(expression):
             external = External(expression, self._variables, {*self._known, "load"})

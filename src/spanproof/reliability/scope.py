@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from spanproof.errors import InputError, Place, at, shorten, suggest
+from spanproof.formula.calendar import NO_CALENDAR, TIME, UNKNOWN, Calendar
 from spanproof.formula.graph import Node, call, constant, symbol
 from spanproof.formula.terms import Term, build, common_unit
 from spanproof.formula.units import NONE, Unit
@@ -25,13 +26,9 @@ from spanproof.reliability.transform import Marginal
 
 __all__ = ["LOAD", "TIME", "Expression", "Scope", "Supplied", "normal_of"]
 
-TIME, LOAD = symbol("t"), symbol("load")
+LOAD = symbol("load")
 _BUILT_IN = {"pi": Term(constant(math.pi)), "t": Term(TIME)}
 _ORIGINAL = "the original"
-_NO_YEAR = (
-    "unknown name 'year'. A case file with [service] has it, unless it defines t. Otherwise define it: as a constant "
-    'like year = 2030, or as a formula like year = "t + 1960".'
-)
 
 
 class Scope(Names):
@@ -44,6 +41,7 @@ class Scope(Names):
         supplied: Mapping[str, Supplied],
         components: Components | None = None,
         combination: Combination | None = None,
+        calendar: Calendar | None = None,
     ) -> None:
         super().__init__(variables, formulas, limit_states, vectorized, supplied, components)
         self._combination, self._is_test = combination, False
@@ -53,7 +51,10 @@ class Scope(Names):
         self.limit_states: dict[str, Term] = {}
         self._stated = self.marginals
         self._variations: dict[str, Callable[[Marginal], Marginal]] = {}
+        self.calendar = calendar
         self._bind(self._definitions, {})
+        if calendar is UNKNOWN:  # a case binds the model's own names again, but no further expression can wait for that
+            self.calendar = None
         ordered = [each for name in variables for each in self.names_of(name)]
         self.marginals = {name: self.marginals[name] for name in ordered if name in self.marginals}
 
@@ -141,6 +142,25 @@ class Scope(Names):
                 terms[key] = other._term(part, extra, local)
         return terms, constants
 
+    @property
+    def fixed_year(self) -> float | None:
+        """The user's own `year`, if that is in use and is one calendar year."""
+        own = self.terms.get("year")
+        if own is None or not own.node.is_constant or not 1000 <= own.node.data < 3000:
+            return None
+        return float(own.node.data) if "year" in self.needs_of_limit_states.union(*self.needs.values()) else None
+
+    def with_calendar(self, calendar: Calendar) -> Scope:
+        """For further expressions, where the scope's own names do not use the calendar."""
+        other = copy(self)
+        other.calendar = calendar
+        return other
+
+    def _known_calendar(self) -> Calendar:
+        if self.calendar is None:
+            raise InputError(NO_CALENDAR)
+        return self.calendar
+
     def _copy(self) -> Scope:
         other = copy(self)
         other.terms, other.marginals, other._definitions = (
@@ -206,7 +226,7 @@ class Scope(Names):
             if term := extra.get(name) or self.terms.get(name) or _BUILT_IN.get(name):
                 return term
             if name == "year":
-                raise InputError(_NO_YEAR)
+                return Term(self._known_calendar().year())
             if name == "load":
                 raise InputError("unknown name 'load'. A test's load can only be used in [proof_load] replace.")
             raise InputError(
@@ -215,7 +235,7 @@ class Scope(Names):
 
         if isinstance(part, External):
             return Term(call(part, *(lookup(name).node / lookup(name).shown.factor for name in part.names)))
-        return part if isinstance(part, Term) else build(part, lookup, statistic)
+        return part if isinstance(part, Term) else build(part, lookup, statistic, self._known_calendar)
 
     def _terms(self, parts: Mapping[Place, Parsed], local: Mapping[str, str]) -> dict[Place, Term]:
         terms = {}

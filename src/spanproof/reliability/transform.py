@@ -60,7 +60,10 @@ class Marginal:
             size = np.abs(self(1.0, *arguments[1:]) - self(-1.0, *arguments[1:])) + 1e-3 * size
         step = 1e-6 * np.where(size > 0, size, 1.0)
         moved = [self(*arguments[:index], arguments[index] + sign * step, *arguments[index + 1 :]) for sign in (1, -1)]
-        return (moved[0] - moved[1]) / (2 * step)
+        slope = (moved[0] - moved[1]) / (2 * step)
+        if list(self.varying)[index - 1] == "largest_at_rate":  # at a rate of 0 nothing arrives, and none is lower
+            return np.where(arguments[index] == 0, 0 * result, slope)
+        return slope
 
     def _elementary(self) -> Node | None:
         """The value in plain arithmetic where possible: it is faster, compiles, and shows its structure."""

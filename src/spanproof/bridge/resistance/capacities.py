@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from spanproof.arrays import Array
+from spanproof.assessment.case import Service
+from spanproof.assessment.records import record
 from spanproof.assessment.tables import case_from
 from spanproof.bridge.description.bridge_table import Bridge
 from spanproof.bridge.resistance.materials import Materials
 from spanproof.bridge.resistance.overrides import Tables, edited, reached
 from spanproof.errors import InputError
+from spanproof.formula.calendar import Calendar
 from spanproof.formula.graph import ZERO, Node, constant, substitute, symbols
 from spanproof.formula.program import Program
 from spanproof.reliability.collapse import at_means, brittle_sections
@@ -102,6 +105,7 @@ class Capacities:
     def _evaluate(self, own: Mapping[str, Any], ages: tuple[int, int]) -> None:
         """`own` has the user's definitions. `ages` are those of the year assessed and of the last year."""
         names, stated = [name for each in self._names.values() for name in each], edited(self.tables, own)
+        self._calendar = record(Service, own["service"])._calendar if "service" in own else None
         random = self._model(reached(stated, [*names, "dead"]))
         self._at_design, self._age = edited(stated, {"formulas": self._design}), ages[0]
         model = self._model(reached(self._at_design, names))
@@ -134,7 +138,7 @@ class Capacities:
 
     def _model(self, tables: Mapping[str, Any]) -> Model:
         try:
-            return model_of(tables)
+            return model_of(tables, self._calendar)
         except InputError as error:
             key, _, number = str(error.place[1:2] and error.place[1]).rpartition("_")
             if key in ("loss", "concrete_loss") and f"{key}_{number}" in self.formulas:
@@ -142,10 +146,10 @@ class Capacities:
             raise
 
 
-def model_of(tables: Mapping[str, Any]) -> Model:
+def model_of(tables: Mapping[str, Any], calendar: Calendar | None) -> Model:
     """A model that only serves to evaluate the variables and formulas."""
     unused = {"unused_": {"dist": "normal", "mean": 0, "std": 1}}
-    return case_from({**edited(tables, {"variables": unused}), "limit_states": {"g": "unused_"}}).model
+    return case_from({**edited(tables, {"variables": unused}), "limit_states": {"g": "unused_"}}, calendar).model
 
 
 def _variants(model: Model, names: Sequence[str], ages: tuple[int, int]) -> tuple[Array, Array]:

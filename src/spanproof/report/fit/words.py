@@ -104,10 +104,9 @@ def entries(fitted: Distribution) -> list[tuple[str, str]]:
     if not isinstance(fitted, Annual):
         return [("For [variables], by the best fit:", best)]
     uncertain = "\n".join(entry(name, value) for name, value in fitted.variables.items())
-    if fitted.trend:
+    if fitted.trend:  # the best fit is for one year, and in a service life it would stop the trend
         return [
-            ("For [variables], with the trend and the statistical uncertainty. [service] supplies year:", uncertain),
-            (f"Or by the best fit alone, for {_year(fitted.trend)} only:", best),
+            ("For [variables], with the trend and the statistical uncertainty. The case needs [service]:", uncertain)
         ]
     return [
         ("For [variables], with the statistical uncertainty, which lasts from year to year:", uncertain),
