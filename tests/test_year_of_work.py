@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from matplotlib.text import Text
-from scipy import stats
+from scipy import optimize, stats
 from test_decision import AGES, FIRST, R, bridge, cost, life, option
 from test_information import REACH, valued
 
@@ -168,6 +168,35 @@ def test_a_test_may_wait_as_long_as_the_work_that_it_loses_to():
     assert result.decision.cost_without_test < result.decision.cost_with_test
     assert (best.action, best.tests[0].year) == ("test", 2024)
     assert best.cost < result.decision.cost_without_test
+
+
+@pytest.mark.parametrize(
+    ("tests", "rate"),
+    [
+        pytest.param([(2011, None)], RATE, id="a later year"),
+        pytest.param([(2024, 8)], 0, id="a lower load, with no discount"),
+        pytest.param([(2011, 7), (2020, None)], RATE, id="one test for two", marks=pytest.mark.slow),
+    ],
+)
+def test_the_best_test_is_the_cheapest_even_if_that_of_the_case_beats_the_work(tests, rate):
+    target = missed_in(2024)
+
+    def least_cost(year):
+        load = optimize.brentq(
+            lambda x: life([(year, x)])[0][FIRST:].max() - stats.norm.sf(target.beta), 4, 10, xtol=1e-3
+        )
+        return cost([(year, load)], 0, rate, 0)
+
+    found = decided(tests, target, discount_rate=rate).decision
+    own = next(each for each in found.options if each.cost == found.cost_with_test)
+    assert found.options[0].cost < found.cost_with_test < found.cost_without_test
+    assert found.options[0].cost == pytest.approx(min(map(least_cost, (2011, 2018, 2023, 2024))), rel=0.02)
+    assert [step.year for step in own.tests] == [year for year, _ in tests][: len(own.tests)]
+
+
+def test_no_test_is_sought_where_the_planned_one_is_the_only_choice(monkeypatch):
+    monkeypatch.setattr("spanproof.assessment.decision.optimum", pytest.fail)
+    assert decided([(2011, None)], sp.Target(beta=4.5)).decision.cost_with_test
 
 
 def test_the_discount_rate_breaks_even_where_it_has_moved_both_sides():

@@ -137,8 +137,7 @@ class Chooser:
     def best(self, weights: Array) -> Choice:
         """Among the same actions as the decision weighs."""
         idle = self.untested(weights)
-        renewal = self._pricer.with_work(_prospect(idle, []), self._work)
-        choices = [self._choice(renewal)]
+        choices = [self._choice(self._pricer.with_work(_prospect(idle, []), self._work))]
         can_wait = self.meets(idle) and (self._weighs_failure or self._goal.pf is not None)
         if can_wait:
             choices.insert(0, self._priced(idle, []))
@@ -147,12 +146,10 @@ class Chooser:
             own = self._own(weights, idle, alone)
             is_enough = bool(own.tests) and self.meets(own.hazards)
             plans = [self._choice(own)] if is_enough else []
-            is_sought = self._weighs_failure or not is_enough
-            is_sought = is_sought or (choices[0].cost < plans[0].cost and self._pricer.favours_work(renewal))
             if (self._weighs_failure or not is_enough) and (later := self._pricer.with_work(own, self._work)).tests:
                 plans.append(self._choice(later))
             choices += plans
-            for test in self._timely(idle) if is_sought else ():
+            for test in self._timely(idle):
                 choices += self._single(test, idle, alone(test))
         best = min(choices, key=lambda choice: choice.cost)
         return replace(best, needs_no_test=can_wait if self._goal.pf else best.action == "nothing")

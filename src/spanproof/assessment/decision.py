@@ -62,12 +62,15 @@ def decide(
     work = min(works, key=lambda option: option.cost)
     own = pricer.option(tested, _MEETS[found]) if tested.tests else None
     cheapest = None
-    is_outwaited = own and not _MEETS[can_wait] and work.cost < own.cost and pricer.favours_work(renewals[0])
-    if weighs_failure or not _MEETS[found] or is_outwaited:
+    least_in = _year_of_least_load(line, tested) if own and own.meets_target and not weighs_failure else None
+    is_only_choice = least_in == 0 and pricer.last_test_year(idle.hazards) == 0
+    if weighs_failure or not _MEETS[found] or not (_MEETS[can_wait] or is_only_choice):
         try:
             cheapest = optimum(line, waiting, replace(pricer, assumed=chances), run)
         except UntrustedError as error:
             run.warn(f"The cheapest test is not given: {error}")
+    if own and cheapest and least_in is not None and cheapest.tests[0].year == own.tests[0].year:
+        cheapest = None  # it is the case's own test, sampled a second time
     postponed = _tests_then_work(pricer, tested, own, work) if own else None
     options = [option for option in (*works, nothing, own, postponed) if option]
     if cheapest and not (own and own.meets_target and own.cost <= cheapest.cost + own.cost_error + cheapest.cost_error):
@@ -87,6 +90,12 @@ def decide(
         inputs={key: value for key, value in inputs.items() if key not in unknown},
         currency=case.decision.currency,
     )
+
+
+def _year_of_least_load(line: Timeline, tested: Prospect) -> int | None:
+    """If all that is yet to be made is one test with a planned load: its year, counted from the year assessed."""
+    loads = [test.load for test, year in zip(line.case._tests, line.test_years, strict=True) if year >= line.first]
+    return tested.tests[0][0] if loads == [None] else None
 
 
 def _work_option(pricer: Pricer, renewal: Prospect, nothing: Option | None) -> Option:

@@ -26,9 +26,7 @@ def optimum(line: Timeline, waiting: Course, pricer: Pricer, run: Run) -> Option
     goal, tried = pricer.goal, dict[int, tuple[float, float | None]]()
     past = [test for test, year in zip(line.case._tests, line.test_years, strict=True) if year < line.first]
     pattern = next(iter(line.case._tests[len(past) :]), Test())
-    hazards = hazards_of(waiting.years(line))
-    late = (y for y in range(line.first, line.years) if goal.pf and goal.worst(hazards, range(y, y + 1))[0] > goal.pf)
-    low, high = line.first, next(late, line.years - 1) if goal.period == 1 else line.years - 1
+    low, high = line.first, line.first + pricer.last_test_year(hazards_of(waiting.years(line))[line.first :])
 
     def with_test(year: int, load: float | None) -> Timeline:
         case = line.case

@@ -101,10 +101,9 @@ class Pricer:
         work = Work(kind, years[years >= earliest], doubtful[doubtful >= earliest].tolist())
         return replace(prospect, tests=tests, stop_errors=prospect.stop_errors[: len(tests)], work=work)
 
-    def favours_work(self, renewal: Prospect) -> bool:
-        """Whether this work is discounted from a later year than the case's next test, which could wait as long."""
-        is_later = renewal.work is not None and bool(renewal.work.years[-1] > self.first_test_year)
-        return is_later and self.costs.at(0.0)["discount_rate"] > 0
+    def last_test_year(self, hazards: Array) -> int:
+        """No later test can meet the target. Over several years, a test may make up for the years before it."""
+        return int(self.goal.in_time(hazards)[-1]) if self.goal.pf and self.goal.period == 1 else self.years - 1
 
     def tree(self, inputs: Mapping[str, float]) -> Tree:
         return Tree({**inputs, **self.assumed}, self.years, self.goal.even_share.pf or 0.0)

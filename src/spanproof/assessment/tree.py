@@ -82,8 +82,8 @@ class DecisionResult:
     options: tuple[Option, ...]
     """The best first."""
     optimum: Option | None
-    """The single test of least expected cost that meets the target, if the cost of failure is given, the
-    case's own tests miss the target, or they lose to work that is done later."""
+    """The single test of least expected cost that meets the target. Without a cost of failure, it is None if no test
+    is needed, or if the case's own planned test is that test."""
     break_even: dict[str, BreakEven]
     inputs: dict[str, float]
     currency: str
