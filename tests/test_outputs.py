@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import gzip
 import json
 import os
 import sqlite3
@@ -11,6 +12,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import openpyxl
+import polars as pl
 import pytest
 from conftest import SIMPLE
 
@@ -24,7 +27,9 @@ Q = { traffic = "own.csv", span = 10 }
 [limit_states]
 g = "R - Q"
 """
-RECORD = "time,load\n1,2\n"
+RECORD = "time,load\n"
+"""With no rows, so that it is kept only for being an input."""
+STORED = Path(__file__).parent / "released" / "format-1"
 FAST = ("--method", "form", "--threads", 1)
 GRID = ("sweep", "simple.toml", "--vary", "k=1,1.1", *FAST)
 posix = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links, or a limit on the size of files")
@@ -50,7 +55,7 @@ def refused(command, monkeypatch):
         before = contents()
         monkeypatch.setattr("spanproof.files.sweep.run.compute", pytest.fail)
         outcome = command(*arguments)
-        assert (outcome.status, outcome.out, "would overwrite an input" in outcome.err) == (2, "", True), outcome.err
+        assert (outcome.status, outcome.out, "is an input" in outcome.err) == (2, "", True), outcome.err
         assert contents() == before
 
     return run
@@ -109,7 +114,7 @@ def test_the_record_of_a_late_row_is_kept_even_if_that_row_is_at_fault(refused, 
         ("own.csv", "r.csv", "assess c.toml --report r.csv"),
         ("a.csv", "r.csv", "fit r.csv --report a.csv"),
         ("c.toml", "r.csv.journal", "sweep c.toml --vary R.mean=1,2 --out r.csv"),
-        ("c.toml", "r.csv", "simulate c.toml --out r.csv"),
+        ("a.csv", "r.csv", "simulate a.csv --out r.csv"),
         ("simple.toml", "r.pdf", "classify c.toml --set bridge.rules=simple.toml --report r.pdf"),
     ],
 )
@@ -151,7 +156,7 @@ def test_no_result_is_saved_over_what_it_came_from(command):
         (sp.fit("t.csv"), "t.csv"),
         (swept, "t.csv"),
     ]:
-        with pytest.raises(sp.InputError, match="is an input"):
+        with pytest.raises(sp.InputError, match="would overwrite an input"):
             sp.save(result, name)
     with pytest.raises(sp.InputError, match="is an input"):
         sp.simulate(sp.traffic_model("own.csv"), "own.csv", days=1)
@@ -161,6 +166,71 @@ def test_no_result_is_saved_over_what_it_came_from(command):
     sp.simulate("example:simulated-traffic", "own.csv", days=1)
     sp.save(sp.load_result("traffic.json"), "traffic.json")
     sp.save(traffic, "t.csv")
+
+
+def data_files():
+    Path("cores.csv").write_text("fc\n31.2\n28.5\n")
+    Path("names.csv").write_text("name;case\rNorth;c.toml\r", encoding="utf-16")
+    Path("table.csv").write_text("table,name,value\nA1,North,30\n")
+    Path("packed.csv.gz").write_bytes(gzip.compress(b"time,load\n1,2\n"))
+    pl.DataFrame({"fc": [31.2]}).write_parquet("cores.parquet")
+    book = openpyxl.Workbook()
+    book.active.title = "summary"
+    book.active.append(["fc", 31.2])
+    book.save("cores.xlsx")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "report site/r.json cores.csv",
+        "report site/r.json r.html names.csv",
+        "report site/r.json cores.xlsx",
+        "report site/r.json table.csv",
+        "traffic --span 10 --report cores.csv a.csv",
+        "fit --report cores.csv a.csv",
+        "sweep simple.toml --vary k=1,2 --out cores.parquet",
+        "simulate example:simulated-traffic --out cores.csv",
+        "simulate example:simulated-traffic --out packed.csv.gz",
+    ],
+)
+def test_no_command_replaces_a_table_of_data(command, line):
+    data_files()
+    Path("site/r.json").write_bytes((STORED / "fit.json").read_bytes())
+    before, outcome = contents(), command(*line.split())
+    assert (outcome.status, "holds data that this command did not write" in outcome.err) == (2, True)
+    assert contents() == before
+
+
+def test_a_loaded_result_replaces_no_data_but_a_program_may_with_its_own():
+    data_files()
+    with pytest.raises(sp.InputError, match="holds data"):
+        sp.save(sp.load_result(STORED / "sweep.json"), "cores.csv")
+    sp.save(sp.assess(sp.load("simple.toml"), "form"), "cores.csv")
+
+
+@pytest.mark.parametrize("old", [b"", b"old", b"an old file, of 2020\n", b"stale\n" * 9])
+@pytest.mark.parametrize("name", ["r.csv", "r.xlsx"])
+def test_a_file_without_a_table_is_replaced(command, old, name):
+    Path(name).write_bytes(old)
+    assert command("report", STORED / "sweep.json", name).status == 0
+    assert Path(name).read_bytes() != old
+
+
+def test_the_tables_of_every_result_are_replaced_by_another(command):
+    for kind in ("assessment", "calibration", "classification", "comparison", "fit", "traffic", "sweep", "sweep"):
+        more = ["r.parquet"] if kind == "sweep" else []
+        outcome = command("report", STORED / f"{kind}.json", "r.csv", "r.xlsx", *more)
+        assert outcome.status == 0, outcome.err
+    Path("r.csv").write_text(Path("r.csv").read_text(encoding="utf-8").replace(",", ";"), encoding="utf-16")
+    openpyxl.load_workbook("r.xlsx").save("r.xlsx")
+    assert command("report", STORED / "fit.json", "r.csv", "r.xlsx").status == 0
+
+
+def test_simulated_vehicles_are_replaced_only_by_others(command):
+    for name in ("v.csv", "v.csv", "v.csv.gz", "v.csv.gz"):
+        assert command("simulate", "example:simulated-traffic", "--days", 1, "--out", name).status == 0
+    assert "holds data" in command("traffic", "--span", 10, "--report", "v.csv", "v.csv.gz").err
 
 
 def test_a_sweep_is_run_again_onto_its_own_output(command):
@@ -203,6 +273,9 @@ def test_models_are_written_as_they_are_printed(command):
     for line in ("simulate --fit v*.csv", "assess bridge.toml --show-model"):
         assert command(*line.split(), "--out", "m.toml").status == 0
         assert Path("m.toml").read_text(encoding="utf-8") == command(*line.split()).out
+        assert "would be overwritten" in command(*line.split(), "--out", "c.toml").err
+        Path("m.toml").unlink()
+    assert Path("c.toml").read_text() == CASE
     assert "only with --show-model" in command("assess", "simple.toml", "--out", "r.pdf").err
 
 

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     if options.name is not None:
-        deliver_toml(spanproof.example(options.name), options.out, is_pattern=True)
+        deliver_toml(spanproof.example(options.name), options.out)
         return
     if options.out is not None:
         raise InputError("name the example to write. 'spanproof example' lists them.", source="--out")

@@ -19,4 +19,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    deliver_toml(spanproof.rules(options.name), options.out, is_pattern=True)
+    deliver_toml(spanproof.rules(options.name), options.out)

@@ -14,6 +14,7 @@ import spanproof
 from spanproof.cli.status import showing_progress
 from spanproof.errors import InputError, shorten
 from spanproof.files.inputs import identity
+from spanproof.files.own_tables import require_replaceable
 from spanproof.files.writing import written
 
 if TYPE_CHECKING:
@@ -23,13 +24,18 @@ _NOT_TOML = (".csv", ".gz", ".xlsx", ".parquet", ".json", ".html", ".pdf", ".png
 
 
 def outputs_of(options: argparse.Namespace) -> list[str]:
-    """The files that a command is asked to write. One file cannot be of two kinds."""
+    """The files that a command is asked to write. One file cannot be of two kinds.
+
+    A name may have slipped in, as by `--report *.csv`, so a table of data is refused even if it is no input.
+    """
     outputs = [*filter(None, [vars(options).get("out")]), *vars(options).get("report", ())]
     seen: dict[object, str] = {}
     for path in (path for path in outputs if "\0" not in path):
         other = seen.setdefault(identity(path) or os.path.normcase(os.path.realpath(path)), path)
         if Path(other).suffix.lower() != Path(path).suffix.lower():
             raise InputError(f"is the same file as the output {other}. Give each a file of its own.", source=path)
+    for path in outputs:
+        require_replaceable(path, by_vehicles=options.command == "simulate")
     return outputs
 
 
@@ -112,15 +118,15 @@ def deliver(result: Result, options: argparse.Namespace) -> None:
         warn_of(result)
 
 
-def deliver_toml(text: str, out: str | None, *, is_pattern: bool = False) -> None:
-    """Print it, or write it to `out`. A pattern is there to be edited, so a second copy never replaces the first."""
+def deliver_toml(text: str, out: str | None) -> None:
+    """Print it, or write it to `out`. Such a file is there to be edited, so it never replaces another."""
     if out is None:
         print(text, end="", flush=True)
         return
     path, data = Path(out), text.encode()
     if not path.name or path.suffix.lower() in _NOT_TOML:
         raise InputError("this is for a file of TOML. Give it a name that ends in .toml.", source=out or "--out")
-    size = path.stat().st_size if is_pattern and os.path.isfile(path) else 0
+    size = path.stat().st_size if os.path.isfile(path) else 0
     if size and (size != len(data) or path.read_bytes() != data):
         raise InputError("exists, and would be overwritten. Delete it first, or choose another name.", source=out)
     with written(path) as file:

@@ -33,6 +33,7 @@ class _Clash(BaseException):
 
 _guards: ContextVar[tuple[_Guard, ...]] = ContextVar("guards", default=())
 _of_results: dict[int, frozenset[str]] = {}
+_of_unknown_origin: set[int] = set()
 _of_cases: OrderedDict[str, frozenset[str]] = OrderedDict()
 
 
@@ -109,6 +110,16 @@ def remember(result: object, inputs: Collection[str]) -> None:
     if inputs:
         _of_results[id(result)] = frozenset(inputs)
         weakref.finalize(result, _of_results.pop, id(result), None)
+
+
+def remember_unknown(result: object) -> None:
+    """A result that was read from a file may have come from any other, in any folder."""
+    _of_unknown_origin.add(id(result))
+    weakref.finalize(result, _of_unknown_origin.discard, id(result))
+
+
+def has_unknown_inputs(result: object) -> bool:
+    return id(result) in _of_unknown_origin
 
 
 def remember_case(sha256: str, inputs: Collection[str]) -> None:

@@ -4,7 +4,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
@@ -16,12 +16,11 @@ from spanproof.assessment.result import FORMAT, Assessment
 from spanproof.assessment.sweep import Sweep
 from spanproof.bridge.result import Classification
 from spanproof.errors import InputError, shorten
-from spanproof.files.inputs import guarded, inputs_of, remember, require_no_input
-from spanproof.files.named import protect_named
+from spanproof.files.inputs import has_unknown_inputs, inputs_of, remember_unknown, require_no_input
+from spanproof.files.own_tables import require_replaceable
 from spanproof.files.spreadsheet import as_csv, as_xlsx
 from spanproof.files.sweep.output import WRITERS
 from spanproof.files.text import read_text
-from spanproof.files.toml_source import values_in
 from spanproof.files.wholeness import mismatch
 from spanproof.files.writing import written
 from spanproof.fitting.result import Fit
@@ -95,6 +94,7 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 
     A slab's collapse has no tables, but can be a picture (.png, .svg). So can a fit.
     A sweep's table can also be Parquet (.parquet). A file that the result was computed from is refused.
+    A result from `load_result` does not know its files, so it replaces no table but that of a result.
     """
     if type(result) not in _FORMATS:
         raise InputError(
@@ -103,6 +103,8 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     check_destination(path, type(result))
     require_no_input(path, inputs_of(result))
+    if has_unknown_inputs(result):
+        require_replaceable(path)
     if isinstance(result, Sweep) and (write := WRITERS.get(path.suffix.lower())):
         with written(path) as file:
             write(result, file)
@@ -142,24 +144,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"it has no rules. {remedy}", source=name)
     if isinstance(result, Assessment | Classification | Collapse) and (parts := mismatch(result)):
         raise InputError(f"its {parts} do not match each other. {remedy}", source=name)
-    with guarded() as inputs:
-        protect_named(set(_stated_files(stored)), Path(path).parent, Path())
-    remember(result, inputs)
+    remember_unknown(result)
     return result
-
-
-def _stated_files(stored: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    """What a saved result tells of the files that it came from, by key."""
-    for part in (stored, stored.get("settings"), stored.get("options")):
-        if isinstance(part, dict):
-            yield from values_in(str(part.get("case_text") or ""))
-            stated = part | (overrides if isinstance(overrides := part.get("overrides"), dict) else {})
-            yield from ((key, value) for key, value in stated.items() if isinstance(value, str) and "\n" not in value)
-    if stored.get("kind") == "traffic":
-        yield from (("traffic", source["name"]) for source in stored["files"])
-    if stored.get("kind") == "sweep":
-        keys = set(stored["inputs"]) - {"name", *stored.get("kept", ())}
-        yield from ((key, row[key]) for row in stored["rows"] for key in keys if isinstance(row.get(key), str))
 
 
 def _refuse(number: str) -> float:
