@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+import zlib
 from pathlib import Path
 
 import openpyxl
@@ -17,6 +18,7 @@ from scipy.stats import norm
 
 import spanproof as sp
 from spanproof.cli.main import main
+from spanproof.errors import Critical
 from spanproof.files.sweep import jobs
 from spanproof.files.tables import read_table
 from validation import sweeps
@@ -375,3 +377,106 @@ def test_headers_that_are_years():
     table = folder / "stock-year-columns.csv"
     result = sp.sweep(folder / "stock.toml", table=table, keep="ID,2013,2012", method="form", threads=1)
     assert column(result, "beta") == pytest.approx([3.740, 3.8352])
+
+
+def mapped(header, option="", cell=2):
+    return swept(table=f'"{header}"\n{cell}\n', columns={"b": f"{header} {option}".strip()})
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "W (cm)",
+        "Width cm",
+        "width_cm",
+        "WIDTH_CM",
+        "Width, cm",
+        "width in cm",
+        "widthCm",
+        "W [cm] 2020",
+        "W centimetres",
+    ],
+)
+def test_the_unit_of_a_header_is_read_and_no_other_is_put_on_it(header):
+    result = mapped(header, cell=200)
+    assert column(result, "beta") == pytest.approx([3])
+    assert f"'{header}' as b in cm." in result.warnings[0]
+    assert column(mapped(header, "[CM]", 200), "beta") == pytest.approx([3])
+    for option in ("[ft]", "[kN]", "[-]"):
+        with pytest.raises(sp.InputError, match="contradicts the unit"):
+            mapped(header, option)
+
+
+@pytest.mark.parametrize("header", ["WIDTH", "WIDTH_M", "Width in m"])
+def test_a_column_that_keeps_the_unit_of_the_case_says_which(header):
+    result = mapped(header)
+    assert (column(result, "beta"), "as b in m, the case's unit." in result.warnings[0]) == (pytest.approx([3]), True)
+
+
+@pytest.mark.parametrize("header", ["Width T", "Width in", "width/ft"])
+def test_what_may_be_a_unit_must_be_settled(header):
+    with pytest.raises(sp.InputError, match="may end in the unit"):
+        mapped(header)
+
+
+def test_a_symbol_is_no_unit_once_one_is_stated_and_tonnes_are_no_kilonewtons():
+    assert column(mapped("Width T", "[m]"), "beta") == pytest.approx([3])
+    Path("c.toml").write_text(CASE.replace('"1 m"', '"9.80665 kN/m"'))
+    assert column(mapped("Load t/m", "[tf/m]"), "beta") == pytest.approx([3])
+    assert mapped("Load t/m").errors == 1
+    with pytest.raises(sp.InputError, match="contradicts the unit"):
+        mapped("Load t/m", "[kN/m]")
+    with pytest.raises(sp.InputError, match="two units"):
+        swept(table="W\n1\n", columns={"b [m]": "W [ft]"})
+    with pytest.raises(sp.InputError, match="'b_ft' is no input, but it is much like 'b'"):
+        swept(table="ID,b_ft\na,1\n", columns={"name": "ID"})
+
+
+GRAVE = "The heaviest vehicles were rejected."
+
+
+@pytest.fixture
+def last_is_critical(monkeypatch):
+    """Twelve rows with warnings of their own, of which the safest has a critical one too."""
+    job = jobs.Cases.job
+
+    def noted(self, named, values):
+        mean = values.get("R.mean")
+        notes = (f"Remark {mean}.", Critical(GRAVE)) if mean == 41 else (f"Remark {mean}.",)
+        return jobs.Job(**vars(job(self, named, values)) | {"notes": notes})
+
+    monkeypatch.setattr(jobs.Cases, "job", noted)
+    return {"R.mean": range(30, 42)}
+
+
+def test_a_critical_warning_is_beside_the_verdict_and_first_in_the_report(last_is_critical):
+    result = swept(last_is_critical)
+    assert (result.columns[-2:], column(result, "critical_warnings")) == (
+        ("seed", "critical_warnings"),
+        [None] * 11 + [GRAVE],
+    )
+    assert "12 sufficient (1 with a critical warning)" in sp.summary(result)
+    assert f"Critical warning, row 12: {GRAVE}" in sp.summary(result)
+    assert "sufficient  critical" in sp.summary(swept({"R.mean": [41]}))
+    sp.save(result, "r.html")
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert page.index(GRAVE) < page.index("Ranking") < page.index("Remark 30")
+
+
+@pytest.mark.slow
+def test_a_critical_warning_outlasts_a_worker_and_the_journal(last_is_critical):
+    first, again = (sp.sweep("c.toml", last_is_critical, method="form", threads=2, out="r.csv") for _ in range(2))
+    assert (again.resumed, first.rows[-1]["critical_warnings"], again.rows[-1]["critical_warnings"]) == (
+        12,
+        GRAVE,
+        GRAVE,
+    )
+
+
+def test_a_journal_that_does_not_tell_the_gravity_of_warnings_is_not_trusted(last_is_critical):
+    swept({"R.mean": [41]}, out="r.csv")
+    key, row = json.loads(Path("r.csv.journal").read_bytes()[9:])
+    del row["critical_warnings"]
+    entry = json.dumps([key, row]).encode()
+    Path("r.csv.journal").write_bytes(b"%08x %s\n" % (zlib.crc32(entry), entry))
+    assert column(swept({"R.mean": [41]}, out="r.csv"), "critical_warnings") == [GRAVE]

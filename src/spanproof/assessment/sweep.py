@@ -10,6 +10,7 @@ from spanproof.assessment.case import Case
 from spanproof.assessment.course import severity
 from spanproof.assessment.result import FORMAT
 from spanproof.assessment.state import State, settled
+from spanproof.errors import critical
 from spanproof.reliability.finding import Probability, index_of
 from spanproof.reliability.method import Method
 from spanproof.reliability.run import Run, serial_algebra
@@ -19,7 +20,12 @@ Row = dict[str, Cell]
 
 FIRST_COLUMNS = ("beta", "pf", "cov", "verdict", "error", "untested_beta", "first_year_below_target")
 TEST_COLUMNS = ("year", "planned", "load", "risk", "risk_cov")
-LAST_COLUMNS = ("warnings", "target_beta", "target_period", "margin", "untested_cov", "pf_low", "pf_high", "seed")
+CRITICAL = "critical_warnings"
+"""The column of those warnings that could overturn the verdict. A stored result may lack it."""
+LAST_COLUMNS = (
+    *("warnings", "target_beta", "target_period", "margin", "untested_cov", "pf_low", "pf_high", "seed"),
+    CRITICAL,
+)
 SOLVED_COLUMNS = ("solved_constant", "solved", "solved_low", "solved_high")
 
 
@@ -80,7 +86,8 @@ def row_of(case: Case, method: Method, run: Run) -> Row:
     row |= zip(("pf_low", "pf_high"), found.pf_interval or (None, None), strict=True)
     row |= {"untested_beta": untested.beta, "untested_cov": untested.cov}
     row |= _standing(state, row["verdict"] == "sufficient") | _tests(state)
-    return row | {"warnings": " ".join(dict.fromkeys([*notes, *run.warnings])) or None}
+    warnings = [*notes, *run.warnings]
+    return row | {"warnings": " ".join(dict.fromkeys(warnings)) or None, CRITICAL: " ".join(critical(warnings)) or None}
 
 
 def _standing(state: State, is_sufficient: bool) -> Row:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from spanproof.errors import InputError, shorten, suggest
 from spanproof.formula.parse import NUMBER
-from spanproof.formula.units import split_quantity
+from spanproof.formula.units import parse_unit, split_quantity
 
 ALTERNATIVES = ({"std", "cov"}, {"beta", "pf", "code"})
 
@@ -55,6 +56,26 @@ def override(document: dict[str, Any], name: str, value: object) -> tuple[str | 
         old = document[owners[path[-1]]][path[-1]]
     holder[place[-1]] = value if path[-1] in ("title", "description", "unit") else _in_unit_of(old, value)
     return tuple(place)
+
+
+def unit_of_bare_number(document: Mapping[str, Any], name: str) -> str | None:
+    """For a variable, or its mean or std: "" if it has no unit. None for other names, and where it is not written."""
+    owner, _, part = name.removeprefix("variables.").partition(".")
+    old = variables.get(owner) if isinstance(variables := document.get("variables"), Mapping) else None
+    if part and not isinstance(old, Mapping):
+        return None
+    if isinstance(old, Mapping):
+        if part not in ("", "mean", "std") or "dist" not in old:
+            return "" if part == "cov" else None
+        own = old.get(part)
+        is_bare = all(not isinstance(old.get(key), str) for key in ("mean", "std"))
+        if not (isinstance(own, str) and split_quantity(own)):
+            return str(old["unit"]) if "unit" in old else "" if is_bare else None
+        old = own
+    if isinstance(old, str) and (quantity := split_quantity(old)):
+        with suppress(InputError):
+            return parse_unit(quantity[1]).label
+    return "" if isinstance(old, int | float) else None
 
 
 def _in_unit_of(old: object, value: object) -> object:

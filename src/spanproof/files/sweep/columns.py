@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from spanproof.assessment.tables import KEYS
 from spanproof.errors import InputError, folded, shorten
 from spanproof.files.encodings import is_untold
+from spanproof.files.sweep.header_units import names_a_unit, unit_of
 from spanproof.files.tables import Table
 from spanproof.formula.units import unit_in_header
 
@@ -35,6 +36,8 @@ class Choice:
 
     mapped: Mapping[str, str]
     keep: Sequence[str]
+    also_set: Collection[str] = ()
+    """By --set and --vary."""
 
     @property
     def likely(self) -> list[str]:
@@ -44,15 +47,20 @@ class Choice:
         return list(dict.fromkeys([*LABELS, *(name for name in (*kept, *mapped) if name.strip())]))
 
     def column_of_cases(self, table: Table) -> str | None:
-        mapped = (_mapped(table, key, name).name for key, name in self.mapped.items() if key.strip().lower() == "case")
+        mapped = (_found(table, name)[0] for key, name in self.mapped.items() if key.strip().lower() == "case")
         return next(mapped, None) or next((name for name in table.names if name.strip().lower() == "case"), None)
 
-    def columns(self, table: Table, known: Callable[[], Collection[str]]) -> tuple[list[Column], list[str]]:
+    def columns(
+        self, table: Table, known: Callable[[], Collection[str]], unit_in_cases: Callable[[str], str | None]
+    ) -> tuple[list[Column], list[str]]:
         """Those that are used, in the table's order, and the warnings. `known` gives the names in the cases.
 
         A table that needs --column or a wildcard was made for another purpose, so most of its columns are no inputs.
         """
-        mapped = [_mapped(table, key, name) for key, name in self.mapped.items()]
+        keys = [_split(key)[0] for key in self.mapped]
+        changed = {_split(name)[0].removeprefix("variables.") for name in (*self.also_set, *keys, *table.names)}
+        units = {key: None if _may_change_unit(key, changed) else unit_in_cases(key) for key in keys}
+        mapped = [_mapped(table, key, name, units) for key, name in self.mapped.items()]
         taken = {column.key or column.heading for column in mapped}
         listed = [part for each in self.keep for part in ([each] if each in table.names else each.split(","))]
         patterns = [part.strip().lower() for part in listed if "*" in part and part not in table.names]
@@ -83,7 +91,7 @@ class Choice:
             if not any(fnmatchcase(name.lower(), pattern.replace("[", "[[]")) for name in table.names):
                 raise InputError(f"no column matches '{shorten(pattern)}'. Correct it, or leave it out of --keep.")
         _require_distinct(used)
-        return used, _warnings(used, idle, left_out, names or ())
+        return used, [*_units_read(mapped, units), *_warnings(used, idle, left_out, names or ())]
 
 
 def _split(name: str) -> tuple[str, str | None]:
@@ -92,18 +100,45 @@ def _split(name: str) -> tuple[str, str | None]:
     return (found[1], unit_in_header(found[2])) if found else (name.strip(), None)
 
 
-def _mapped(table: Table, key: str, stated: str) -> Column:
-    """The unit is that of the option, or else that of the header."""
+def _found(table: Table, stated: str) -> tuple[str, str | None]:
+    """The column that an option names, and the unit that the option adds."""
     try:
-        name, unit = table.find(stated), None
+        return table.find(stated), None
     except InputError:
         bare, unit = _split(stated)
-        name = table.find(bare)
-    key, of_key = _split(key)
+        return table.find(bare), unit
+
+
+def _mapped(table: Table, key: str, stated: str, units: Mapping[str, str | None]) -> Column:
+    """The unit is that of the option, or else that of the header. `units` are those in the cases, by key."""
+    (name, unit), (key, of_key) = _found(table, stated), _split(key)
     if key.lower() in LABELS:
         return Column(name, key.lower())
-    unit = of_key or unit or _split(name)[1] or "-"
-    return Column(name, key if unit == "-" else f"{key} [{unit}]", key, unit)
+    if of_key and unit and of_key != unit:
+        raise InputError(
+            f"--column gives '{shorten(name)}' two units, {shorten(of_key)} and {shorten(unit)}. Keep one."
+        )
+    unit, in_brackets = of_key or unit, _split(name)[1]
+    if name != key:
+        unit = unit_of(name, key, unit or in_brackets, units[key])
+    return Column(name, key if unit in (None, "-") else f"{key} [{unit}]", key, unit or "-")
+
+
+def _may_change_unit(key: str, changed: Collection[str]) -> bool:
+    owner, dot, _ = key.removeprefix("variables.").partition(".")
+    return f"{owner}.unit" in changed or (bool(dot) and owner in changed)
+
+
+def _units_read(mapped: Sequence[Column], units: Mapping[str, str | None]) -> list[str]:
+    def reading(column: Column, of_case: str | None) -> str:
+        if column.unit != "-":
+            return f"in {column.unit}"
+        if of_case is None:
+            return "in the unit of the value that it replaces"
+        return f"in {of_case}, the case's unit" if of_case else "with no unit"
+
+    parts = [f"'{shorten(each.name)}' as {each.key} {reading(each, units[each.key])}" for each in mapped if each.key]
+    return [f"Columns are read so: {'; '.join(parts)}."] if parts else []
 
 
 def _is_input(key: str, names: Collection[str]) -> bool:
@@ -122,6 +157,9 @@ def _resembled(key: str, names: Collection[str], taken: Collection[str]) -> str 
     near = difflib.get_close_matches(folded(first), known, n=1, cutoff=0.6 if has_parts else _NEAR)
     if near:
         return known[near[0]] + dot + rest
+    stem = re.fullmatch(r"([^\s,]+?)[\s_,]+(.+)", key)
+    if stem and stem[1] not in taken and _is_input(stem[1], names) and names_a_unit(stem[2]):
+        return stem[1]
     spaced = re.fullmatch(r"(.+)[\s_,:-]+(mean|std|cov|beta)", key, re.IGNORECASE)
     if spaced and (name := {folded(each): each for each in (*names, "target")}.get(folded(spaced[1]))):
         return None if (meant := f"{name}.{spaced[2].lower()}") in taken else meant

@@ -16,7 +16,7 @@ from spanproof.assessment.sweep import Row, row_of
 from spanproof.errors import InputError, UntrustedError, shorten
 from spanproof.files.case_file import parse_case
 from spanproof.files.named import located, names_a_file, protect_named, traffic_entries
-from spanproof.files.overrides import override
+from spanproof.files.overrides import override, unit_of_bare_number
 from spanproof.files.sweep.grid import Value
 from spanproof.files.text import read_loosely, read_text
 from spanproof.files.toml_source import TomlSource, values_in
@@ -124,6 +124,15 @@ class Cases:
                     protect_named(values_in(read_loosely(origin) if isinstance(origin, Path) else origin), folder)
         self._protected.add((named, texts))
         protect_named(texts, folder, self._folder, Path())
+
+    def unit_in(self, named: Collection[str], key: str) -> str | None:
+        """The unit that a bare number for `key` has in the default case and in these; None unless they show one."""
+        units = set[str | None]()
+        for each in (None, *named):
+            with suppress(InputError):
+                if not isinstance(read := self._read(self.origin(each)), Exception):
+                    units.add(unit_of_bare_number(TomlSource(*read[:2]).document, key))
+        return units.pop() if len(units) == 1 else None
 
     def names_in(self, named: Collection[str]) -> set[str]:
         """The variables, formulas and keys of [bridge] in the default case and in these. A faulty case has none."""

@@ -7,11 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from spanproof.assessment.sweep import Sweep
+from spanproof.assessment.sweep import CRITICAL, Sweep
 from spanproof.files.scratch import write_through_scratch
 from spanproof.files.spreadsheet import inert, write_cells
 
 _BATCH = 5000
+_TEXTS = ("name", "case", "verdict", "error", "warnings", CRITICAL, "load_unit")
 
 
 def write_text(result: Sweep, file: IO[str] | codecs.StreamWriter) -> None:
@@ -55,7 +56,7 @@ def _parquet_file(result: Sweep, path: Path) -> None:
     import polars as pl
 
     seen = {(column, type(value)) for row in result.rows for column, value in row.items()}
-    seen |= {(column, str) for column in ("name", "case", "verdict", "error", "warnings", "load_unit", *result.kept)}
+    seen |= {(column, str) for column in (*_TEXTS, *result.kept)}
     kinds: dict[str, Any] = {
         column: next((kind for kind in (str, float, int, bool) if (column, kind) in seen), float)
         for column in result.columns

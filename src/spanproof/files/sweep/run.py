@@ -94,7 +94,7 @@ def sweep(
             from spanproof.files.sweep.columns import Choice
             from spanproof.files.sweep.stock import Stock
 
-            stock = Stock(Path(table), decimal, sheet, encoding, Choice(mapped, kept), cases.names_in)
+            stock = Stock(Path(table), decimal, sheet, encoding, Choice(mapped, kept, (*fixed, *grid)), cases)
         plan = Plan(stock, grid, fixed)
         plan.protect_inputs(cases)
         title = plan.check(cases, default is not None)

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from spanproof.errors import InputError, shorten
@@ -11,6 +12,7 @@ from spanproof.files.encodings import is_untold, untold
 from spanproof.files.summaries import summary_rows
 from spanproof.files.sweep.columns import LABELS, Choice, Column
 from spanproof.files.sweep.grid import Value, value_of
+from spanproof.files.sweep.jobs import Cases
 from spanproof.files.tables import Decimal, Table, is_stored, read_batches
 from spanproof.files.tables.rows import MISSING
 from spanproof.files.tables.stream import blocks
@@ -38,11 +40,10 @@ class Stock:
         sheet: str | None,
         encoding: str | None,
         choice: Choice,
-        names_in: Callable[[Collection[str]], Collection[str]],
+        cases: Cases,
     ) -> None:
-        """`names_in` gives the variables and formulas of the default case and of some case files."""
         self.path, self._decimal, self._sheet, self._encoding = path, decimal, sheet, encoding
-        self._choice, self._names_in = choice, names_in
+        self._choice, self._cases = choice, cases
         self.keys: dict[str, str | None] = {}
         """For each heading, what it sets. These and all that follows are known once the rows have been read."""
         self.names: dict[str, str] = {}
@@ -73,7 +74,9 @@ class Stock:
 
     def _columns(self, table: Table) -> list[Column]:
         try:
-            columns, warnings = self._choice.columns(table, self._known_names)
+            columns, warnings = self._choice.columns(
+                table, lambda: self._cases.names_in(self._named), lambda key: self._cases.unit_in(self._named, key)
+            )
         except InputError as error:
             raise InputError(error.cause, source=error.source or str(self.path)) from None
         if any(is_untold(column.name) for column in columns):
@@ -84,13 +87,15 @@ class Stock:
         self.notes |= dict.fromkeys(warnings)
         return columns
 
-    def _known_names(self) -> Collection[str]:
+    @cached_property
+    def _named(self) -> list[str]:
+        """The case files that the rows name."""
         named: dict[str, None] = {}
         for table in self._tables():
             if (column := self._choice.column_of_cases(table)) is None:
                 break
             named |= dict.fromkeys(filter(None, table.text(column)))
-        return self._names_in(named)
+        return list(named)
 
     def _entries(self, table: Table, used: list[Column]) -> Iterator[Entry]:
         columns, units = dict[str, list[Value | None]](), {column.heading: column.unit for column in used}

@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from spanproof.assessment.sweep import Row
+from spanproof.assessment.sweep import CRITICAL, Row
 from spanproof.errors import InputError
 from spanproof.files.writing import unwritable
 
@@ -121,7 +121,8 @@ def _resume(file: IO[bytes], finished: Store) -> None:
         whole += len(line) * line.endswith(b"\n")
         if line == _line(entry := line[9:-1]):
             key, row = json.loads(entry)
-            finished[key] = row
+            if CRITICAL in row or not row.get("warnings"):  # otherwise it does not tell how grave its warnings are
+                finished[key] = row
     file.truncate(whole)
 
 

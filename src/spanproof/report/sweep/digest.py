@@ -6,7 +6,7 @@ import random
 from collections import Counter
 from dataclasses import dataclass
 
-from spanproof.assessment.sweep import Cell, Row, Sweep, planned_tests
+from spanproof.assessment.sweep import CRITICAL, Cell, Row, Sweep, planned_tests
 
 MOST_RANKED, MOST_ERRORS, MOST_POINTS = 100, 50, 1000
 Numbered = tuple[int, Row]
@@ -22,6 +22,12 @@ class Digest:
     plotted: list[Row]
     warned: int
     warnings: list[Numbered]
+    doubted: Counter[str]
+    """The rows with a critical warning, by `standing`."""
+    critical: list[Numbered]
+    """The first row of each different critical warning."""
+    alike: Counter[Cell]
+    """For each of these warnings, how many rows have it."""
 
 
 def figure_in(cell: Cell) -> float | None:
@@ -50,6 +56,7 @@ def need(row: Row) -> tuple[bool, float]:
 def digest(result: Sweep) -> Digest:
     counts, warned = Counter[str](), 0
     ranked, failed, warnings, plotted = list[Numbered](), list[Numbered](), list[Numbered](), list[Row]()
+    doubted, critical, alike = Counter[str](), list[Numbered](), Counter[Cell]()
     chance, marked = random.Random(0), list[Row]()
     drawn = set(chance.sample(range(1, len(result.rows) + 1), min(len(result.rows), MOST_POINTS)))
 
@@ -70,9 +77,16 @@ def digest(result: Sweep) -> Digest:
         warned += bool(row.get("warnings"))
         if row.get("warnings") and len(warnings) < 10 and all(row["warnings"] != r["warnings"] for _, r in warnings):
             warnings.append((position, row))
+        if grave := row.get(CRITICAL):
+            doubted[standing(row)] += 1
+            if grave in alike:
+                alike[grave] += 1
+            elif len(critical) < MOST_ERRORS:
+                alike[grave] = 1
+                critical.append((position, row))
         ranked.append((position, row))
         if len(ranked) > 10 * MOST_RANKED:
             ranked = worst()
     ranked = worst()
     plotted += [row for position, row in ranked if position not in drawn] + marked
-    return Digest(counts, ranked, failed, plotted, warned, warnings)
+    return Digest(counts, ranked, failed, plotted, warned, warnings, doubted, critical, alike)

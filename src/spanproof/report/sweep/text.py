@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from spanproof.assessment.sweep import Cell, Row, Sweep, planned_tests
+from spanproof.assessment.sweep import CRITICAL, Cell, Row, Sweep, planned_tests
 from spanproof.errors import shorten
 from spanproof.reliability.finding import Probability
 from spanproof.report import numbers
@@ -30,12 +30,19 @@ def _rows(count: int) -> str:
 
 def count_sentence(result: Sweep) -> str:
     resumed = f", {result.resumed} from an earlier run" * bool(result.resumed)
-    return f"{_rows(len(result.rows))}{resumed}; {result.errors or 'none'} with an error."
+    doubted = sum(bool(row.get(CRITICAL)) for row in result.rows)
+    grave = f"; {doubted} with a critical warning, which could overturn the verdict" if doubted else ""
+    return f"{_rows(len(result.rows))}{resumed}; {result.errors or 'none'} with an error{grave}."
 
 
 def sentences(result: Sweep, found: Digest) -> list[str]:
-    parts = [f"{found.counts[key]} {words}" for key, words in _COUNTED.items() if found.counts[key]]
+    doubts = {key: f" ({count} with a critical warning)" for key, count in found.doubted.items()}
+    parts = [
+        f"{found.counts[key]} {words}{doubts.get(key, '')}" for key, words in _COUNTED.items() if found.counts[key]
+    ]
     said = [f"{_rows(len(result.rows))}: {', '.join(parts)}."]
+    if doubts:
+        said.append(f"A critical warning could overturn its row's verdict and rank. The column {CRITICAL} has each.")
     if found.counts["error"]:
         said.append("Nothing is known of a row with an error: it is not ranked, and may be the worst.")
     if any(planned_tests(row) for _, row in found.ranked):
@@ -90,6 +97,7 @@ def _figures(row: Row, has_tests: bool) -> dict[str, str]:
         "β": _beta(row),
         "cov of pf": _percent(row.get("cov") or None),
         "Verdict": standing(row) if row.get("verdict") else numbers.NOTHING,
+        "Warning": "critical" if row.get(CRITICAL) else "",
         "Below from": shown(row.get("first_year_below_target")),
         "Planned load (risk)": _tests(row),
         "Solved": shown(row.get("solved")),
@@ -109,7 +117,7 @@ def _table(title: str, result: Sweep, rows: Sequence[Numbered], more: Sequence[d
         [str(position), *(shown(row.get(label)) for label in labels), *(each[key] for key in kept)]
         for (position, row), each in zip(rows, more, strict=True)
     ]
-    sides = {"Verdict": "l", "Planned load (risk)": "w", "Error": "w", "Warnings": "w"}
+    sides = {"Verdict": "l", "Warning": "l", "Planned load (risk)": "w", "Error": "w", "Warnings": "w"}
     is_long = [any(len(row[place]) > 12 for row in cells) for place in range(1, len(labels) + 1)]
     align = "r" + "".join("w" if each else "l" for each in is_long) + "".join(sides.get(key, "r") for key in kept)
     return Table(title, ["Row", *(shorten(label, 28) for label in labels), *kept], cells, align)
@@ -125,6 +133,27 @@ def failures(result: Sweep, found: Digest, most: int | None = None) -> Table:
     rows, count = found.failed[:most], found.counts["error"]
     title = "Rows with an error" + f": the first {len(rows)} of {count}" * (len(rows) < count)
     return _table(title, result, rows, [{"Error": shown(row["error"], 400)} for _, row in rows])
+
+
+def _critical_text(row: Row, found: Digest) -> str:
+    others = found.alike[row[CRITICAL]] - 1
+    return shown(row[CRITICAL], 1500) + (f" The same holds for {_rows(others)} further on." if others else "")
+
+
+def critical_lines(found: Digest, most: int) -> list[str]:
+    said = [
+        f"Critical warning, row {position}: {_critical_text(row, found)}" for position, row in found.critical[:most]
+    ]
+    rest = found.doubted.total() - sum(found.alike[row[CRITICAL]] for _, row in found.critical[:most])
+    return [*said, f"There are other critical warnings for {_rows(rest)}."] if rest else said
+
+
+def critical(result: Sweep, found: Digest) -> Table:
+    covered, count = found.alike.total(), found.doubted.total()
+    title = "Critical warnings" + (f": those of {covered} of {count} rows" if covered < count else "")
+    return _table(
+        title, result, found.critical, [{"Warnings": _critical_text(row, found)} for _, row in found.critical]
+    )
 
 
 def warnings(result: Sweep, found: Digest) -> Table:
@@ -146,5 +175,5 @@ def aligned(result: Sweep) -> Iterator[str]:
     widths = {key: max(width, len(key[1])) for key, width in widths.items() if width}
     yield "  ".join(key[1].rjust(width) for key, width in widths.items())
     for row in result.rows:
-        own, note = cells(row), shown(row.get("error") or row.get("warnings") or "", 400)
+        own, note = cells(row), shown(row.get("error") or row.get(CRITICAL) or row.get("warnings") or "", 400)
         yield "  ".join([*(own[key].rjust(width) for key, width in widths.items()), note]).rstrip()

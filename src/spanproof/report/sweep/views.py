@@ -27,12 +27,10 @@ _STATES = {
 
 def summary(result: Sweep) -> str:
     found = digest(result)
-    tables = [
-        lines(table) for table in (text.failures(result, found, 5), text.ranking(result, found, 10)) if table.rows
-    ]
-    return joined(
-        [[shorten(result.title, 200), *text.sentences(result, found)], *tables, [text.method_sentence(result)]]
-    )
+    parts = text.failures(result, found, 5), text.ranking(result, found, 10)
+    tables = [lines(table) for table in parts if table.rows]
+    opening = [shorten(result.title, 200), *text.sentences(result, found), *text.critical_lines(found, 5)]
+    return joined([opening, *tables, [text.method_sentence(result)]])
 
 
 def document(result: Sweep) -> Document:
@@ -42,6 +40,8 @@ def document(result: Sweep) -> Document:
     found = digest(result)
     headline, *more = text.sentences(result, found)
     state = next((key for key in _STATES if found.counts[key]), "sufficient")
+    if found.doubted and state != "insufficient":
+        state = "undecided"
     caption = (
         f"β against what was varied, for at most {MOST_PANELS} inputs. A row with an empty cell is not in its panel."
     )
@@ -49,6 +49,7 @@ def document(result: Sweep) -> Document:
         caption += f" Drawn are {MOST_POINTS} rows taken at random, those ranked, and as many errors at most."
     blocks: list[Block] = [
         Verdict(_STATES.get(state, state), headline, [*more, *result.warnings]),
+        text.critical(result, found),
         text.failures(result, found),
         *([Pictures([as_svg(beta_plot(result, found.plotted))], caption, 6.6)] if found.ranked else []),
         text.ranking(result, found),
