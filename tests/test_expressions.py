@@ -21,7 +21,7 @@ STANDARD = sp.Normal(mean=0, std=1)
 
 
 def graph(text):
-    return build(parse(text), lambda name: Term(symbol(name)), None).node
+    return build(parse(text), lambda name: Term(symbol(name)), None, None).node
 
 
 def evaluated(node, points):
