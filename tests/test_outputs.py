@@ -2,7 +2,6 @@
 
 import errno
 import gc
-import gzip
 import json
 import os
 import sqlite3
@@ -172,7 +171,6 @@ def data_files():
     Path("cores.csv").write_text("fc\n31.2\n28.5\n")
     Path("names.csv").write_text("name;case\rNorth;c.toml\r", encoding="utf-16")
     Path("table.csv").write_text("table,name,value\nA1,North,30\n")
-    Path("packed.csv.gz").write_bytes(gzip.compress(b"time,load\n1,2\n"))
     pl.DataFrame({"fc": [31.2]}).write_parquet("cores.parquet")
     book = openpyxl.Workbook()
     book.active.title = "summary"
@@ -184,21 +182,17 @@ def data_files():
     "line",
     [
         "report site/r.json cores.csv",
-        "report site/r.json r.html names.csv",
+        "report site/r.json names.csv",
         "report site/r.json cores.xlsx",
         "report site/r.json table.csv",
-        "traffic --span 10 --report cores.csv a.csv",
-        "fit --report cores.csv a.csv",
-        "sweep simple.toml --vary k=1,2 --out cores.parquet",
-        "simulate example:simulated-traffic --out cores.csv",
-        "simulate example:simulated-traffic --out packed.csv.gz",
+        "report site/r.json cores.parquet",
     ],
 )
-def test_no_command_replaces_a_table_of_data(command, line):
+def test_a_saved_result_replaces_no_table_of_data(command, line):
     data_files()
-    Path("site/r.json").write_bytes((STORED / "fit.json").read_bytes())
+    Path("site/r.json").write_bytes((STORED / "sweep.json").read_bytes())
     before, outcome = contents(), command(*line.split())
-    assert (outcome.status, "holds data that this command did not write" in outcome.err) == (2, True)
+    assert (outcome.status, "holds data" in outcome.err) == (2, True)
     assert contents() == before
 
 
@@ -225,12 +219,6 @@ def test_the_tables_of_every_result_are_replaced_by_another(command):
     Path("r.csv").write_text(Path("r.csv").read_text(encoding="utf-8").replace(",", ";"), encoding="utf-16")
     openpyxl.load_workbook("r.xlsx").save("r.xlsx")
     assert command("report", STORED / "fit.json", "r.csv", "r.xlsx").status == 0
-
-
-def test_simulated_vehicles_are_replaced_only_by_others(command):
-    for name in ("v.csv", "v.csv", "v.csv.gz", "v.csv.gz"):
-        assert command("simulate", "example:simulated-traffic", "--days", 1, "--out", name).status == 0
-    assert "holds data" in command("traffic", "--span", 10, "--report", "v.csv", "v.csv.gz").err
 
 
 def test_a_sweep_is_run_again_onto_its_own_output(command):

@@ -14,7 +14,6 @@ import spanproof
 from spanproof.cli.status import showing_progress
 from spanproof.errors import InputError, shorten
 from spanproof.files.inputs import identity
-from spanproof.files.own_tables import require_replaceable
 from spanproof.files.writing import written
 
 if TYPE_CHECKING:
@@ -24,18 +23,13 @@ _NOT_TOML = (".csv", ".gz", ".xlsx", ".parquet", ".json", ".html", ".pdf", ".png
 
 
 def outputs_of(options: argparse.Namespace) -> list[str]:
-    """The files that a command is asked to write. One file cannot be of two kinds.
-
-    A name may have slipped in, as by `--report *.csv`, so a table of data is refused even if it is no input.
-    """
+    """The files that a command is asked to write. One file cannot be of two kinds."""
     outputs = [*filter(None, [vars(options).get("out")]), *vars(options).get("report", ())]
     seen: dict[object, str] = {}
     for path in (path for path in outputs if "\0" not in path):
         other = seen.setdefault(identity(path) or os.path.normcase(os.path.realpath(path)), path)
         if Path(other).suffix.lower() != Path(path).suffix.lower():
             raise InputError(f"is the same file as the output {other}. Give each a file of its own.", source=path)
-    for path in outputs:
-        require_replaceable(path, by_vehicles=options.command == "simulate")
     return outputs
 
 

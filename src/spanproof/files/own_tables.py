@@ -1,6 +1,5 @@
 """Tells the tables that spanproof writes from a user's, where it is not known which files are inputs."""
 
-import gzip
 import os
 import re
 import zipfile
@@ -13,16 +12,15 @@ from spanproof.files.writing import unwritable
 
 _HEAD = 2**18
 """In bytes: enough for the header of a wide table."""
-_TABLES = (".csv", ".csv.gz", ".xlsx", ".parquet")
+_TABLES = (".csv", ".xlsx", ".parquet")
 _SWEEP = ",beta,pf,cov,verdict,error,untested_beta,"
 _REPORT = re.compile(r"table,(name,.*\n(summary|factors)|rule,.*\nrules),")
-_VEHICLES = "time,direction,lane,speed [m/s],length [m],load 1 [kN],"
 _FIRST_SHEETS = {"summary": ",name,value,", "factors": ",name,unit,", "rules": ",rule,", "sweep": _SWEEP}
 """With a part of the header of each."""
 
 
-def require_replaceable(output: str | os.PathLike[str], *, by_vehicles: bool = False) -> None:
-    """Refuses a file that holds a table of data, unless that is a result's, or simulated vehicles that others replace.
+def require_replaceable(output: str | os.PathLike[str]) -> None:
+    """Refuses a file that holds a table of data, unless that is a result's.
 
     An empty file holds no table, and nor does a line of text.
     """
@@ -31,7 +29,7 @@ def require_replaceable(output: str | os.PathLike[str], *, by_vehicles: bool = F
         return
     try:
         with Path(output).open("rb") as file:  # no input, so it is not opened as one
-            is_replaceable = _is_replaceable(file, by_vehicles)
+            is_replaceable = _is_replaceable(file)
     except FileNotFoundError:
         return
     except PermissionError as error:
@@ -40,28 +38,25 @@ def require_replaceable(output: str | os.PathLike[str], *, by_vehicles: bool = F
         is_replaceable = False
     if not is_replaceable:
         raise InputError(
-            "holds data that this command did not write, so writing it would overwrite an input or other data. "
-            "Choose another name for the output, or delete the file first.",
+            "holds data, which the saved result may have come from, so writing it would overwrite an input. Choose "
+            "another name for the output, or delete the file first.",
             source=os.fspath(output),
         )
 
 
-def _is_replaceable(file: IO[bytes], by_vehicles: bool) -> bool:
+def _is_replaceable(file: IO[bytes]) -> bool:
     head = file.read(_HEAD)
     file.seek(0)
     if head.startswith(b"PK\3\4"):
         return _is_own_workbook(file)
     if head.startswith(b"PAR1"):
         return _is_own_parquet(file)
-    if head.startswith(b"\x1f\x8b"):
-        head = gzip.GzipFile(fileobj=file).read(_HEAD)
     # A spreadsheet may have saved it again, with other separators and in another encoding.
     plain = head.translate(bytes.maketrans(b";\t", b",,"), b'\0"').decode("ascii", "ignore")
     lines = [line for line in plain.splitlines() if line.strip()]
     if len(lines) < 2 or not re.search(r"[\d,]", plain):
         return True
-    is_result = _SWEEP in f",{lines[0]}" or bool(_REPORT.match("\n".join(lines[:2])))
-    return is_result or (by_vehicles and f"{lines[0]},".startswith(_VEHICLES))
+    return _SWEEP in f",{lines[0]}" or bool(_REPORT.match("\n".join(lines[:2])))
 
 
 def _is_own_workbook(file: IO[bytes]) -> bool:

@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import IO
 
@@ -37,7 +38,8 @@ class Store:
 
     def close(self) -> None:
         if self._file:
-            self._file.close()
+            with suppress(OSError):  # on a full disk, which was reported when the writing failed
+                self._file.close()
 
     def add(self, vehicles: Vehicles) -> None:
         if not len(vehicles):
