@@ -153,7 +153,7 @@ def program(name, keywords):
         unit = parse_unit({**function.required, **function.optional}[keyword].partition(" ")[2])
         return Term(symbol(keyword) * unit.factor, unit)
 
-    node = build(parse(f"{name}({', '.join(f'{key}={key}' for key in keywords)})"), lookup, None).node
+    node = build(parse(f"{name}({', '.join(f'{key}={key}' for key in keywords)})"), lookup, None, None).node
     node = pickle.loads(pickle.dumps(node))
     return Program([node / parse_unit(function.unit).factor], [symbol(key) for key in keywords])
 
@@ -270,7 +270,7 @@ def test_the_name_of_an_argument_is_printed_but_is_no_variable():
 def graph(text, units):
     """A formula in symbols, each of which is in its unit. The result is in SI."""
     terms = {name: Term(symbol(name) * parse_unit(unit).factor, parse_unit(unit)) for name, unit in units.items()}
-    return build(parse(text), terms.__getitem__, None).node
+    return build(parse(text), terms.__getitem__, None, None).node
 
 
 def evaluated(text, units, *values):

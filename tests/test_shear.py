@@ -54,7 +54,7 @@ def graph(text, **nodes):
         unit = parse_unit(UNITS[name])
         return Term(nodes.get(name, symbol(name)) * unit.factor, unit)
 
-    return build(parse(text), lookup, None).node / 1e6
+    return build(parse(text), lookup, None, None).node / 1e6
 
 
 def program(text):
