@@ -201,6 +201,7 @@ def test_without_stirrups_the_moment_is_shifted_by_the_depth():
 
 
 @pytest.mark.parametrize("along", [[0, 0.5], [6.5, 7.5], [3, 5]])
+@pytest.mark.slow
 def test_a_tiny_loss_changes_a_girder_little(along):
     sound, hurt = (
         factor("girder-end", "beam", changes={"bridge.damage": damage})
@@ -344,6 +345,7 @@ def test_bottom_bars_lost_at_a_support_count_as_lost_a_depth_further_on():
 
 
 @pytest.mark.parametrize(("key", "borders"), [("across", [0, 0.8, 1.6, 2.4, 3.2]), ("along", [0, 0.2, 0.4])])
+@pytest.mark.slow
 def test_it_does_not_matter_how_damage_is_divided_into_entries(key, borders):
     whole = {"along": [0, 0.4], "bars": ["main_bottom"], "loss": 0.6}
     narrow = {"bridge.width": 3.2, "bridge.roadways": [[0.1, 3.1]], "bridge.lanes": 1}

@@ -157,6 +157,7 @@ def test_one_kind_of_failure_is_enough_to_withhold_a_permit(fields, verdict, cel
     assert cell in text
 
 
+@pytest.mark.slow
 def test_a_test_above_the_accepted_risk_gives_no_permit_and_its_layout_says_so():
     text = said(replace(result_of("county"), accepted_risk=1e-6))
     assert f"{NAME}: fails in normal passage" in text
@@ -359,6 +360,7 @@ def test_unknown_reinforcement_gets_proof_loads_with_the_added_pressure_and_no_c
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_a_saved_classification_makes_a_report_that_can_be_signed(name, command, tmp_path):
     sp.save(result := result_of(name), "a.json")
     assert sp.load_result("a.json") == result
@@ -437,6 +439,7 @@ def test_a_figure_that_cannot_be_drawn_says_why(name, chosen, message):
         sp.figure(result_of("county"), name, **chosen)
 
 
+@pytest.mark.slow
 def test_the_command_in_the_report_repeats_the_checks(command, tmp_path):
     result = result_of("permit")
     (tmp_path / "case.toml").write_text(result.case_text, encoding="utf-8")

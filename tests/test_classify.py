@@ -72,11 +72,13 @@ def test_a_deck_that_fails_under_its_dead_load_alone_has_no_capacity():
     assert (found.capacity_factor, found.z) == (0, pytest.approx(1.2 / 1.1))
 
 
+@pytest.mark.slow
 def test_only_a_slow_vehicle_loses_its_dynamic_factor():
     fast, slow = (check(overrides={"bridge.vehicle_b": False}, passage=f"conditional-{n}") for n in (1, 2))
     assert slow.capacity_factor / fast.capacity_factor == pytest.approx(DYNAMIC)
 
 
+@pytest.mark.slow
 def test_vehicle_b_stands_beside_a_and_the_result_says_what_stood_in():
     """Both share a strip from the free side to 1.75 m beyond the inner vehicle."""
     light = "[[vehicles]]\nclass = 50\naxles = [53.1]\nwidth = 2.6\n"
@@ -291,6 +293,7 @@ def test_another_country_is_another_file(command, tmp_path):
 
 
 @pytest.mark.parametrize(("grade", "diameter", "mean"), [("Fe 360", 16, 304), ("fe360", 20, 293), ("TENTOR", 12, 623)])
+@pytest.mark.slow
 def test_a_historic_steel_follows_the_thickest_bar(grade, diameter, mean):
     bars = {"diameter": diameter, "spacing": 100, "cover": 30}
     changes = {"bridge.steel": grade, "bridge.bars.main_bottom": bars, "bridge.bars.cross_bottom": bars}

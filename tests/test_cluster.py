@@ -73,6 +73,7 @@ def address(tmp_path_factory):
         yield nodes.address
 
 
+@pytest.mark.slow
 def test_a_sweep_that_loses_one_of_two_workers_gives_the_local_table(tmp_path):
     (case := tmp_path / "case.toml").write_text(SIMPLE, encoding="utf-8")
     vary = {"k": [1 + step / 100 for step in range(24)]}

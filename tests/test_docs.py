@@ -43,6 +43,7 @@ def faults(text):
 
 
 @pytest.mark.parametrize("code", snippets("python"))
+@pytest.mark.slow
 def test_each_snippet_runs_and_gives_something(code, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(code, {})

@@ -19,6 +19,7 @@ from validation import fuzz
 
 @pytest.mark.filterwarnings("ignore::spanproof.DuctilityWarning")
 @pytest.mark.parametrize("kind", [kind.__name__ for kind in fuzz.READERS])
+@pytest.mark.slow
 def test_damaged_input_is_read_or_refused(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(fuzz.readers, "RESULTS", fuzz.readers.RESULTS[1:2])
     assert {fuzz.attempt(kind, number, tmp_path) for number in range(25)} == {"read", "refused"}

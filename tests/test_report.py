@@ -66,6 +66,7 @@ def pdf_text(path):
         if name not in ("salpetermosevej", "skew-slab", "osteraa", "county-bridge", "simulated-traffic")
     ],
 )
+@pytest.mark.slow
 def test_a_saved_result_makes_the_same_reports(name, tmp_path):
     result = result_of(name)
     sp.save(result, tmp_path / "result.json")
@@ -244,6 +245,7 @@ def browser():
 
 @pytest.mark.parametrize("width", [1280, 360])
 @pytest.mark.parametrize("name", ["test-or-strengthen", "markup"])
+@pytest.mark.slow
 def test_the_page_works_offline_in_chromium(browser, name, width, tmp_path):
     sp.save(result_of(name), path := tmp_path / "report.html")
     page, problems, requests = browser.new_page(viewport={"width": width, "height": 800}), [], []

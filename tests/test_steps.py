@@ -184,7 +184,7 @@ def exact_cost(load, low=0.0):
 
 def test_the_decision_uses_the_criterion_in_each_test():
     found = sp.assess(case_of(sp.Test(load=8.5), stop=STOP, decision=sp.Decision(**COSTS))).decision
-    own = next(option for option in found.options if option.tests)
+    own = next(option for option in found.options if option.tests and option.tests[0].load == 8.5)
     assert abs(own.cost - 1e4 - exact_cost(8.5)[0]) < 4 * own.cost_error < 0.1 * own.cost
     assert found.inputs["stop_if_weak"] == found.break_even["stop_if_weak"].value == own.tests[0].stop_if_weak
     case = case_of(sp.Test(load=7), sp.Test(load=8.5), stop=STOP, decision=sp.Decision(**COSTS))

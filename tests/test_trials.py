@@ -24,6 +24,7 @@ def test_auto_is_within_ten_percent(problem, opaque):
 
 
 @pytest.mark.parametrize("method", trials.COVERAGE)
+@pytest.mark.slow
 def test_stated_intervals_hold_the_exact_value_and_match_the_scatter(method):
     """A true 95 % falls under the limit once in 10 000 such trials; 100 runs give the scatter to 7 %."""
     covered, ratio = trials.coverage(method, trials.COVERAGE[method][0][0], range(100))
