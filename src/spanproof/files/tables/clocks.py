@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import polars as pl
@@ -123,3 +123,28 @@ def stated_spelling(name: str) -> str | None:
     word = re.sub(r"[\s:]|(?<=ss)[.,][fs]+", "", found[1].lower()) if found else ""
     word = {"hh": "hour", "hr": "h", "hours": "h", "sec": "s", "seconds": "s", "minutes": "min"}.get(word, word)
     return word if word in SPELLINGS else None
+
+
+def time_of_day(
+    columns: Sequence[tuple[str, str | None, pl.Series]], usual_spelling: Callable[[str], str]
+) -> tuple[Array, int]:
+    """Microseconds since midnight or NaN, and the finest step that the columns can show if that is over a second.
+
+    Each column has its name, its stated spelling and its cells. Each further one adds the next finer unit, or that of
+    its name. `usual_spelling` settles a column of bare numbers.
+    """
+    (name, spelling, text), *finer = columns
+    time, step = written_clocks(text), SECOND
+    if (text.str.contains(r"^[0-9]").to_numpy() & np.isnan(time)).sum() > np.isfinite(time).sum():
+        spelling = spelling or usual_spelling(name)
+        time, step = np.fmax(time, counted_clocks(text, spelling)), STEPS.get(spelling, step)
+        if spelling == "h" and (finer or not np.nansum(time % UNITS["h"])):
+            step = UNITS["h"]
+    elif text.str.contains(r"^[0-9]{1,2}:[0-9]{2}$").sum() > 0.98 * np.isfinite(time).sum():
+        step = UNITS["min"]
+    for name, spelling, text in finer:
+        next_finer = next((unit for unit, length in UNITS.items() if length < step), "ms")
+        unit = spelling if spelling and spelling in UNITS else UNIT_OF_PART.get(part_named(name) or "", next_finer)
+        count, step = bare_numbers(text), UNITS[unit]
+        time = time + np.where(count <= (1000 if unit == "ms" else 60), np.rint(count * step), np.nan)
+    return time, step if step > SECOND and not np.nansum(time % step) else 1

@@ -152,7 +152,9 @@ class Table:
         else:
             values = self._stamps(first)
         if rest := columns[3 if is_split else 1 :]:
-            clock, own = self._clock(rest), values % clocks.DAY
+            cells = [(name, spelling, self._text(name)) for name, spelling in rest]
+            clock, self.time_step = clocks.time_of_day(cells, self._clock_spelling)
+            own = values % clocks.DAY
             # A date that has a time of day itself must agree with the clock beside it.
             is_read = (values != np.iinfo(np.int64).min) & (abs(clock - own) < np.where(own, clocks.UNITS["h"], np.inf))
             values = np.where(is_read, values - own + np.nan_to_num(clock).astype(np.int64), np.iinfo(np.int64).min)
@@ -188,25 +190,6 @@ class Table:
             read = readings[order]
         self._note(*notes)
         return read.fill_null(np.iinfo(np.int64).min).to_numpy(writable=True)
-
-    def _clock(self, columns: Sequence[tuple[str, str | None]]) -> Array:
-        """Microseconds since midnight, or NaN. Each further column adds the next finer unit, or that of its name."""
-        (name, spelling), *finer = columns
-        text, units = self._text(name), list(clocks.UNITS)
-        time, step = clocks.written_clocks(text), clocks.SECOND
-        if (text.str.contains(r"^[0-9]").to_numpy() & np.isnan(time)).sum() > np.isfinite(time).sum():
-            spelling = spelling or self._clock_spelling(name)
-            time, step = np.fmax(time, clocks.counted_clocks(text, spelling)), clocks.STEPS.get(spelling, step)
-            step = clocks.UNITS["h"] if spelling == "h" and (finer or not np.nansum(time % clocks.UNITS["h"])) else step
-        elif text.str.contains(r"^[0-9]{1,2}:[0-9]{2}$").sum() > 0.98 * np.isfinite(time).sum():
-            step = clocks.UNITS["min"]
-        for name, spelling in finer:
-            next_finer = next((unit for unit in units if clocks.UNITS[unit] < step), "ms")
-            unit = spelling if spelling in units else clocks.UNIT_OF_PART.get(clocks.part_named(name) or "", next_finer)
-            count, step = clocks.bare_numbers(self._text(name)), clocks.UNITS[unit]
-            time = time + np.where(count <= (1000 if unit == "ms" else 60), np.rint(count * step), np.nan)
-        self.time_step = step if step > clocks.SECOND and not np.nansum(time % step) else 1
-        return time
 
     def _clock_spelling(self, name: str) -> str:
         """By the bare numbers of the whole column, since 502 alone could be 05:02 or 00:05:02."""
