@@ -4,6 +4,7 @@ import argparse
 
 import spanproof
 from spanproof.cli.options import (
+    add_gap_and_trend_options,
     add_output_options,
     add_table_options,
     number,
@@ -59,13 +60,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--time", metavar="COLUMN", help="the column of dates; of maxima or events, years will do")
     add("--block", help="day, week (default) or year")
     add("--threshold", type=number, help="for --dist peaks; by default the 90 %% quantile of the daily maxima")
-    add("--gap", metavar="DAYS", help="a peak has no larger value within this time: 3, or 36h; by default 1 or 0.5")
     add("--days-per-year", type=number, metavar="N", help="days like those recorded that make a year (365.25)")
     add("--per-year", type=number, metavar="N", help="the column holds maxima already, N to a year")
     add("--years", type=_years, help="each row is one event, in a record of these years (2005-2024) or of this length")
     add("--rate", type=number, metavar="N", help="each row is one event, and N will come in a future year")
-    add("--trend", action="store_true", help="fit a level that changes linearly with time")
-    add("--for-year", type=number, metavar="YEAR", help="with --trend; by default the last year of the record")
+    add_gap_and_trend_options(add)
     add_table_options(parser)
 
 

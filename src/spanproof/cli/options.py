@@ -1,7 +1,7 @@
 """The options that several commands have, each with one name and one help text."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from spanproof.errors import InputError, shorten
@@ -73,6 +73,13 @@ def add_sampling_options(parser: argparse.ArgumentParser) -> None:
     add("--cov", type=number, default=0.02, help="the precision asked for: pf's coefficient of variation (0.02)")
     add("--seed", type=number, default=0, help="of the random numbers (0)")
     add("--threads", type=number, metavar="N", help="all cores by default; the result does not depend on it")
+
+
+def add_gap_and_trend_options(add: Callable[..., object]) -> None:
+    """`add` is the `add_argument` of their group."""
+    add("--gap", metavar="DAYS", help="a peak has no larger value within this time: 3, or 36h; by default 1 or 0.5")
+    add("--trend", action="store_true", help="fit a level that changes linearly with time")
+    add("--for-year", type=number, metavar="YEAR", help="with --trend; by default the last year of the record")
 
 
 def add_table_options(parser: argparse.ArgumentParser, *, dates: bool = True) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import spanproof
 from spanproof.cli.options import (
+    add_gap_and_trend_options,
     add_output_options,
     add_table_options,
     names,
@@ -75,9 +76,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--block", default="day", help="day (default), week or year")
     add("--dist", help="gumbel (default), gev, or peaks over a threshold")
     add("--threshold", type=number, help="for peaks")
-    add("--gap", metavar="DAYS", help="a peak has no larger value within this time: 3, or 36h; by default 1 or 0.5")
-    add("--trend", action="store_true", default=None, help="fit a level that changes linearly with time")
-    add("--for-year", type=number, metavar="YEAR", help="with --trend; by default the last year of the record")
+    add_gap_and_trend_options(add)
     add("--days-per-year", type=number, metavar="N", help="of traffic like that recorded; all by default")
     add("--name", help="of the variable (Q)")
     add_reading_options(parser)
@@ -90,6 +89,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     check_reports(options, spanproof.Traffic)
     chosen = picked(options, _EFFECT) | reading_options(options)
+    chosen["trend"] = options.trend or None  # the result lists only the options that were given
     chosen["lane_weights"] = options.lane_weights and dict(options.lane_weights)
     with computing(options.files[0], (*chosen, "files"), _FLAGS):
         result = spanproof.traffic_effects(options.files, **chosen)

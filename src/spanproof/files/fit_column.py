@@ -198,8 +198,8 @@ def from_table(
     before = table.names[: table.names.index(table.find(column))]  # to its right, "min" may be a remark on a value
     is_labelled = summary_rows(table, {*before, *(table.find_each(time) if isinstance(time, str) else ())})
     is_sum = sum_rows(table.numbers(column, strict=False)) & ~is_labelled
-    for name in before:  # a true value has a name or a date beside it
-        is_sum &= table.missing(name) if f"{name} #2" not in table.names else True
+    for name in set(before).intersection(table.distinct_names):  # a true value has a name or a date beside it
+        is_sum &= table.missing(name)
     notes = []
     for is_so, cause in (
         (is_labelled, "are labelled as a total, a mean or the like"),
@@ -216,7 +216,8 @@ def from_table(
         notes.append(
             f"Lines left out for too few or too many cells: {len(table.broken)}, first line {table.broken[0]}."
         )
-        lost, lost_lines = _in_broken_lines(path, column, named, where, spelling)
+    if misfits := table.misfits:
+        lost, lost_lines = _in_broken_lines(misfits, column, where)
     if is_list:
         sizes, lines = np.append(values[chosen], np.nan * lost), np.append(table.lines[chosen], lost_lines)
         dates = None if times is None else np.append(times[chosen], np.full(len(lost), "NaT", times.dtype))
@@ -242,25 +243,13 @@ def from_table(
     )
 
 
-def _in_broken_lines(
-    path: Path, column: str, named: list[str], where: Mapping[str, str | float], spelling: dict[str, Any]
-) -> tuple[Array, Array]:
+def _in_broken_lines(broken: "Table", column: str, where: Mapping[str, str | float]) -> tuple[Array, Array]:
     """What stands under `column` in the broken lines that may be rows of data, and the numbers of those lines."""
-    from spanproof.files.tables import read_batches
-
-    values, lines = [np.empty(0)], [np.empty(0, int)]
-    for batch in read_batches(path, columns=[*named, *where], **spelling):
-        if batch.misfits is None:
-            continue
-        batch.numbers(column, strict=False)  # settles the decimal mark
-        broken = batch.misfits
-        cells = zip(*(broken.text(name) for name in broken.names if f"{name} #2" not in broken.names), strict=True)
-        is_data = np.array([any(re.match(r"[-+]?\d", cell) for cell in row) for row in cells], bool)
-        for key, wanted in where.items():
-            is_data &= [not cell or _is_same(cell, str(wanted)) for cell in broken.text(key)]
-        values.append(broken.numbers(column, strict=False)[is_data])
-        lines.append(broken.lines[is_data])
-    return np.concatenate(values), np.concatenate(lines)
+    cells = zip(*map(broken.text, broken.distinct_names), strict=True)
+    is_data = np.array([any(re.match(r"[-+]?\d", cell) for cell in row) for row in cells], bool)
+    for key, wanted in where.items():
+        is_data &= [not cell or _is_same(cell, str(wanted)) for cell in broken.text(key)]
+    return broken.numbers(column, strict=False)[is_data], broken.lines[is_data]
 
 
 def unit_in(header: str) -> tuple[str, list[str]]:

@@ -26,9 +26,7 @@ def is_labelled(table: Table, name: str, *, in_a_phrase: bool = False) -> Array:
 def summary_rows(table: Table, columns: Iterable[str]) -> Array:
     """Whether each row is near the end and has a label like Total in one of `columns`, which no other row has."""
     found, start = np.zeros(len(table), bool), max(len(table) - _LAST_ROWS, 1)
-    for name in columns:
-        if f"{name} #2" in table.names:
-            continue
+    for name in set(columns).intersection(table.distinct_names):
         cells = table.text(name)
         for index in start + np.flatnonzero(is_labelled(table, name)[start:]):
             found[index] |= cells.count(cells[index]) == 1

@@ -145,7 +145,7 @@ def _on_rejected(record: TrafficRecord, account: Records, maxima: Sequence[float
             f"Very heavy vehicles are among the rejected, up to {heavy.weight_t:.4g} t ({heavy.file}:{heavy.line}), "
             f"where the heaviest used has {account.heaviest_t:.4g} t. If real, the result may be too low."
         )
-        is_told = any(isinstance(each, Critical) and f"{heavy.file}:{heavy.line} " in each for each in found)
+        is_told = any(each is heavy and effect > max(maxima) for effect, each in strongest.values())
         found.append(Critical(warning) if heavy.weight_t > account.heaviest_t and not is_told else warning)
     return found
 

@@ -39,7 +39,7 @@ class TrafficRecord:
         self._rejected, self._flagged, self._repeated, self._seen = Tally(), Tally(), Tally(), Tally()
         self._left_out = Tally()
         """By a filter, or for being no vehicle: the rejected that are no fault."""
-        self._read = self._kept = self._step = self._tied = 0
+        self._read = self._step = self._tied = 0
         self._ends: list[int] = []
         self._stated_resolution = 0.0
         self.kept_by_file, self.heaviest_by_file = np.zeros(len(files), np.int64), np.zeros(len(files))
@@ -67,6 +67,10 @@ class TrafficRecord:
             raise InputError(
                 f"{cause} {remedy or 'Check the format, the units and the filters.'}", source=self.files[0]
             )
+
+    @property
+    def _kept(self) -> int:
+        return int(self.kept_by_file.sum())
 
     @property
     def wanted(self) -> int:
@@ -201,7 +205,6 @@ class TrafficRecord:
         if lacks_speed.any():
             vehicles = replace(vehicles, speed=np.where(lacks_speed, cleaning.USUAL_SPEED, vehicles.speed))
         vehicles = vehicles if is_kept.all() else vehicles.take(np.flatnonzero(is_kept))
-        self._kept += len(vehicles)
         if len(vehicles):
             source = vehicles.source[0]
             self.kept_by_file[source] += len(vehicles)

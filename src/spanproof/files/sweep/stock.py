@@ -154,7 +154,7 @@ def _summary_lines(table: Table, of_names: str | None) -> set[int]:
 
     A bridge may have a remark like "max", so a label counts only as the row's name or first word, or as a last Total.
     """
-    names = [name for name in table.names if f"{name} #2" not in table.names]
+    names = table.distinct_names
     labelled = {name: rows for name in names if (rows := summary_rows(table, [name])).any()}
     texts = {name: table.text(name) for name in names} if labelled else {}
     found: set[int] = set()

@@ -47,15 +47,7 @@ def read_table(
         ):
             if size > most:
                 raise InputError(f"has more than {most // 10**6} {what}.", source=str(path))
-    whole = replace(
-        parts[0],
-        cells=pl.concat(part.cells for part in parts),
-        lines=np.concatenate([part.lines for part in parts]),
-        broken=np.concatenate([part.broken for part in parts]),
-        misfits=None,
-        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-    )
-    return _table(whole, replace(origin, again=lambda: iter(())), columns)
+    return _table(_joined(parts), replace(origin, again=lambda: iter(())), columns)
 
 
 def read_batches(
@@ -80,6 +72,18 @@ def read_batches(
 def is_stored(path: Path) -> bool:
     """Whether this is a workbook or Parquet, and not text."""
     return next(pieces(path), b"")[:4] in (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _joined(parts: Sequence[Rows]) -> Rows:
+    misfits = [part.misfits for part in parts if part.misfits is not None]
+    return replace(
+        parts[0],
+        cells=pl.concat(part.cells for part in parts),
+        lines=np.concatenate([part.lines for part in parts]),
+        broken=np.concatenate([part.broken for part in parts]),
+        misfits=_joined(misfits) if misfits else None,
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+    )
 
 
 def _table(rows: Rows, origin: Origin, columns: Sequence[str]) -> Table:

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from spanproof.arrays import Array
-from spanproof.files.tables.rows import bare
+from spanproof.files.tables.rows import bare, split_unit
 from spanproof.files.tables.times import MONTHS, full_year, moments, time_readings
 
 SECOND = 1_000_000
@@ -119,8 +119,7 @@ def elected(counts: Counter[str]) -> str | None:
 
 def stated_spelling(name: str) -> str | None:
     """That in brackets after a column's name, such as [HH:MM:SS] or [s], if it is one."""
-    found = re.search(r"[\[(]([^\[(]*)[\])]\s*$", name)
-    word = re.sub(r"[\s:]|(?<=ss)[.,][fs]+", "", found[1].lower()) if found else ""
+    word = re.sub(r"[\s:]|(?<=ss)[.,][fs]+", "", split_unit(name)[1].lower())
     word = {"hh": "hour", "hr": "h", "hours": "h", "sec": "s", "seconds": "s", "minutes": "min"}.get(word, word)
     return word if word in SPELLINGS else None
 

@@ -53,6 +53,12 @@ def bare(name: str) -> str:
     return re.sub(r"[\[(][^\[(]*[\])]$", "", key(name))
 
 
+def split_unit(words: str) -> tuple[str, str]:
+    """A name, and what stands in brackets at its end."""
+    found = re.fullmatch(r"(.*)[\[(]([^\[(]*)[\])]", words.strip())
+    return (found[1].strip(), found[2].strip()) if found else (words.strip(), "")
+
+
 def is_value(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+−]?[.,]?\d[-+\d.,:/'\seETZ]*", cell.strip()))
 

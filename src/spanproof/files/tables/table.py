@@ -16,7 +16,7 @@ from spanproof.arrays import Array
 from spanproof.errors import InputError, shorten, suggest
 from spanproof.files.tables import clocks
 from spanproof.files.tables.numbers import number_readings, parse_numbers, plain_numbers
-from spanproof.files.tables.rows import MISSING, Rows, bare, key
+from spanproof.files.tables.rows import MISSING, Rows, bare, key, split_unit
 from spanproof.files.tables.times import CENTURY, ZONES, time_readings
 
 Readings = dict[str, pl.Series]
@@ -67,6 +67,11 @@ class Table:
             if not all(own.isascii() for own in (name, *self.names)):
                 cause += " If letters look wrong, name the file's encoding with --encoding."
         raise InputError(cause, source=str(self._origin.path))
+
+    @property
+    def distinct_names(self) -> list[str]:
+        """Those that `find` accepts: all but the first of a name that is repeated."""
+        return [name for name in self.names if f"{name} #2" not in self.names]
 
     def find_each(self, names: str) -> list[str]:
         """One name, or several with commas between. A spelling in brackets, as in "time [hhmm]", may follow each."""
@@ -173,7 +178,7 @@ class Table:
         for part in [names] if is_one else names.split(","):
             spelling = clocks.stated_spelling(part)
             is_added = spelling and key(part) not in map(key, self.names)
-            name = self.find(part[: max(part.rfind("["), part.rfind("("))] if is_added else part)
+            name = self.find(split_unit(part)[0] if is_added else part)
             found.append((name, spelling or clocks.stated_spelling(name)))
         return found
 

@@ -8,7 +8,7 @@ from spanproof.arrays import Array
 from spanproof.files.summaries import summary_rows
 from spanproof.files.tables import Table
 from spanproof.files.tables.clocks import PARTS, part_named
-from spanproof.files.tables.rows import bare, key
+from spanproof.files.tables.rows import bare, key, split_unit
 from spanproof.files.wim.units import FORCE
 from spanproof.traffic.cleaning import HEAVIEST_AXLE, HEAVY_AXLE
 
@@ -43,10 +43,14 @@ def by_headers(rows: Table) -> tuple[str, dict[str, str]]:
     roles = {role: role for role in _OWN_NAMES if role in known}
     for role, pattern in _OTHER_NAMES.items():
         names = [name for name in rows.names if pattern.fullmatch(bare(name))]
-        if role not in roles and len(names) == 1 and (role != "gross" or _has_unit_of_force(names[0])):
+        if (
+            role not in roles
+            and len(names) == 1
+            and (role != "gross" or key(split_unit(names[0])[1]) in map(key, FORCE))
+        ):
             roles[role] = names[0]
     for role, stems in _STEMS.items():
-        if stem := next((stem for stem in stems if any(_is_numbered(name, stem) for name in known)), None):
+        if stem := next((stem for stem in stems if numbered(f"{stem} *", rows)), None):
             roles[role] = f"{stem} *"
     parts = {part: name for name in rows.names if (part := part_named(name))}
     is_clock = "time" in roles and _holds_clocks(rows)
@@ -73,8 +77,7 @@ def in_metric_units(rows: Table, roles: dict[str, str]) -> dict[str, str] | None
     is_vehicle = ~summary_rows(rows, rows.names)
 
     def values(role: str) -> Array:
-        stem = roles[role].removesuffix(" *")
-        names = [name for name in rows.names if key(name) == stem or _is_numbered(key(name), stem)]
+        names = [name for _, name in numbered(roles[role], rows)] if role in _STEMS else [roles[role]]
         found = np.concatenate([rows.numbers(name, strict=False)[is_vehicle] for name in names])
         return found[found > 0] if (found > 0).any() else np.zeros(1)
 
@@ -86,12 +89,11 @@ def in_metric_units(rows: Table, roles: dict[str, str]) -> dict[str, str] | None
     )
 
 
-def _has_unit_of_force(name: str) -> bool:
-    return key(name).removeprefix(bare(name))[1:-1] in map(key, FORCE)
-
-
-def _is_numbered(name: str, stem: str) -> bool:
-    return bool(re.fullmatch(rf"{key(stem)}[-_.]?\d{{1,4}}([-_]\d+)?", name))
+def numbered(words: str, rows: Table) -> list[tuple[int, str]]:
+    """The columns that have a number where `words` has a star, in order. So W* takes neither Width nor Wtotal."""
+    before, _, after = key(words).partition("*")
+    pattern = re.compile(rf"{re.escape(before)}[-_.]?(\d{{1,4}})(?:[-_]\d+)?{re.escape(after)}")
+    return sorted((int(match[1]), name) for name in rows.names if (match := pattern.fullmatch(bare(name))))
 
 
 def _holds_clocks(rows: Table) -> bool:

@@ -1,14 +1,13 @@
 """Which columns of a table hold what, and in which unit."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from spanproof.errors import InputError, at, shorten, suggest, table, text
 from spanproof.files.tables import Table
 from spanproof.files.tables.clocks import PARTS, UNIT_OF_PART, stated_spelling
-from spanproof.files.tables.rows import bare, key
-from spanproof.files.wim.headers import METRIC_NOTE, by_headers, in_metric_units
+from spanproof.files.tables.rows import bare, key, split_unit
+from spanproof.files.wim.headers import METRIC_NOTE, by_headers, in_metric_units, numbered
 from spanproof.files.wim.units import FORCE, LENGTH, SPEED
 
 _WHEN = ("date", *list(PARTS)[:3], "time", *UNIT_OF_PART)
@@ -36,11 +35,6 @@ class Mapped:
     """All others, by their key."""
     unused: tuple[str, ...]
     notes: tuple[str, ...]
-
-
-def split_unit(words: str) -> tuple[str, str]:
-    found = re.fullmatch(r"(.*)[\[(]([^\[(]*)[\])]", words.strip())
-    return (found[1].strip(), found[2].strip()) if found else (words.strip(), "")
 
 
 def checked(mapping: Mapping[str, str]) -> dict[str, str]:
@@ -120,10 +114,7 @@ def _names(role: str, words: str, rows: Table) -> list[tuple[str, str]]:
         return [(rows.find(stem), unit)]
     if "*" not in stem:
         return [(rows.find(name), own or unit) for name, own in map(split_unit, stem.split(","))]
-    before, _, after = key(stem).partition("*")
-    # The star stands for a number, so that W* takes neither Width nor Wtotal.
-    pattern = re.compile(rf"{re.escape(before)}[-_.]?(\d{{1,4}})(?:[-_]\d+)?{re.escape(after)}")
-    found = sorted((int(match[1]), name) for name in rows.names if (match := pattern.fullmatch(bare(name))))
+    found = numbered(stem, rows)
     numbers = [number for number, _ in found]
     if not found:
         raise InputError(f"no column is '{shorten(stem)}' with a number for the star. {suggest(stem, rows.names)}")

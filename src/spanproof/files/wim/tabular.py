@@ -80,7 +80,7 @@ def _read(rows: Table, mapped: Mapped, source: int) -> tuple[Vehicles, Sieve]:
 
     (loads, has_bad_load), (spacings, has_bad_spacing) = (_by_axle(rows, columns[r]) for r in ("loads", "spacings"))
     if (is_timeless := time == NO_TIME).any():
-        labels = [is_labelled(rows, name, in_a_phrase=True) for name in rows.names if f"{name} #2" not in rows.names]
+        labels = [is_labelled(rows, name, in_a_phrase=True) for name in rows.distinct_names]
         sieve.drop(TOTALS, is_timeless & np.any([sum_rows(loads[:, 0]), *labels], axis=0))
     loaded, stated = _last_used(loads), single("axles")
     axles = np.where((stated >= 1) & (stated % 1 == 0), stated, loaded)

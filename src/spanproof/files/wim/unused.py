@@ -7,8 +7,8 @@ import numpy as np
 from spanproof.arrays import Array
 from spanproof.errors import Critical, shorten
 from spanproof.files.tables import Table
-from spanproof.files.tables.rows import bare
-from spanproof.files.wim.mapping import Mapped, split_unit
+from spanproof.files.tables.rows import bare, split_unit
+from spanproof.files.wim.mapping import Mapped
 
 _UNNAMED = "column#"
 _TELLING = 20
