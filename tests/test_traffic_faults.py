@@ -504,3 +504,10 @@ def test_a_fitted_model_keeps_the_critical_warnings_of_its_record(tmp_path):
     (tmp_path / "model.toml").write_text(sp.traffic_model(tmp_path / "a.csv").to_toml(), encoding="utf-8")
     result = sp.traffic_effects(tmp_path / "model.toml", span=10, days=7)
     assert any("Very heavy" in warning for warning in result.critical_warnings)
+
+
+@pytest.mark.parametrize("filler", ["0" * 30, " " * 8 + "0 0"])
+def test_a_mark_counts_when_the_rest_of_its_line_is_filled_with_zeros(effects, filler):
+    lines = fhwa(lambda day, hour: "m" * (day == 1 and hour == 9))
+    result = effects([line + filler if line.endswith("m") else line for line in lines])
+    assert covers(result) == [24, 23, *[24] * 12]

@@ -130,13 +130,14 @@ def read_block(block: bytes, first_line: int, source: int, format: str) -> tuple
     sieve = Sieve(lines)
     for place in np.flatnonzero((head <= _BLANK).all(axis=0)):
         sieve.good[place] = bool(block[starts[place] : ends[place]].strip())
+    is_mark = np.zeros(count, bool)
     if format == "fhwa":
         sieve.drop("not a weight record", head[0] | 32 != ord("w"))
+        has_no_axles = np.isin(head[32:34], (_BLANK, _ZERO)).all(axis=0)
         for letter, reason in _MARKS.items():
-            sieve.drop(reason, (head[21:23] | 32 == ord(letter)).any(axis=0) & (head[32:34] == _BLANK).all(axis=0))
-    is_mark = np.isin(
-        lines, np.concatenate([lines[:0], *(sieve.reasons.get(why, lines[:0]) for why in _MARKS.values())])
-    )
+            is_so = sieve.good & has_no_axles & (head[21:23] | 32 == ord(letter)).any(axis=0)
+            sieve.drop(reason, is_so)
+            is_mark |= is_so
     sieve.drop(CUT, ends - starts < layout.head)
     is_record = sieve.good.copy()
     field = {name: np.zeros(count, np.int32) for name in ("minute", "second", "tick")}
