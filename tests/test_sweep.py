@@ -415,7 +415,7 @@ def test_a_column_that_keeps_the_unit_of_the_case_says_which(header):
 
 @pytest.mark.parametrize("header", ["Width T", "Width in", "width/ft"])
 def test_what_may_be_a_unit_must_be_settled(header):
-    with pytest.raises(sp.InputError, match="may end in the unit"):
+    with pytest.raises(sp.InputError, match="may state the unit"):
         mapped(header)
 
 

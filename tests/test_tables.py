@@ -354,3 +354,9 @@ def test_a_fit_leaves_out_a_total_and_joins_the_parts_of_a_date(saved, total):
     by_day = sp.fit(path, column="load", time="y,m,d", block="day")
     assert [each.value for each in by_day.maxima] == loads
     assert any("left out" in warning and ": 30." in warning for warning in by_day.warnings)
+
+
+@pytest.mark.parametrize("last", [",,95.7", ",,96", "Mean,100,31.89\n,,95.68", ",300,95.68"])
+def test_a_sum_is_no_sample_if_it_is_rounded_or_stands_beside_others(saved, last):
+    path = saved(f"core,d,fc\nA,100,31.24\nB,99,35.51\nC,101,28.93\n{last}\n")
+    assert sp.fit(path, column="fc", dist="normal").mean == pytest.approx(95.68 / 3)

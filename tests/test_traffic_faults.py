@@ -511,3 +511,28 @@ def test_a_mark_counts_when_the_rest_of_its_line_is_filled_with_zeros(effects, f
     lines = fhwa(lambda day, hour: "m" * (day == 1 and hour == 9))
     result = effects([line + filler if line.endswith("m") else line for line in lines])
     assert covers(result) == [24, 23, *[24] * 12]
+
+
+def test_a_lane_that_seems_diverted_or_only_trickles_is_never_passed_over(effects):
+    diverted = effects(two_lanes(lambda day: 2 if day < 2 else 1))
+    assert "forward:2 has no vehicles on 8 of 10 days" in diverted.critical_warnings[0]
+    strays = [mon(at(days=day, hours=12, seconds=11), lane=2) for day in range(2, 10)]
+    assert effects(two_lanes(lambda day: 2 if day < 2 else None) + strays).annual is None
+
+
+@pytest.mark.parametrize(
+    ("second", "is_warned"),
+    [(busy(4, at(minutes=7)), True), (busy(12, at(minutes=7)), False), (busy(9, at(days=12)), False), (busy(4), False)],
+    ids=["stops", "beside", "after", "repeats"],
+)
+def test_a_file_that_stops_while_another_of_its_lane_goes_on_is_warned_of(tmp_path, second, is_warned):
+    (tmp_path / "a.mon").write_text("\n".join(busy(12)))
+    (tmp_path / "b.mon").write_text("\n".join(second))
+    result = sp.traffic_effects(tmp_path / "*.mon", span=10)
+    assert any("side by side" in warning for warning in result.critical_warnings) == is_warned
+
+
+def test_further_axles_in_a_list_are_warned_of(effects):
+    lines = [f"{at(hours=k)},70,4,120," + ("150 150,1.3 1.3" if k % 9 == 0 else ",") for k in range(45)]
+    result = effects(["time,w1 [kN],s1 [m],w2 [kN],more loads [kN],more spacings [m]", *lines])
+    assert "more loads [kN], more spacings [m]" in result.critical_warnings[0]

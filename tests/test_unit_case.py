@@ -54,3 +54,12 @@ def test_a_sweep_reads_its_headers_in_any_case_and_refuses_a_masked_value(tmp_pa
     assert sp.sweep(case, table=table, method="form").rows[0]["beta"] == pytest.approx(3)
     with pytest.raises(sp.InputError, match="expected a number"):
         sp.sweep(case, vary={"x.mean": np.ma.masked_values([1.0, 2.0], 2)})
+
+
+@pytest.mark.parametrize("header", ["Span m c/c", "SPAN_FT_TOTAL", "Span {ft}"])
+def test_a_unit_in_the_middle_of_a_header_is_not_replaced_by_that_of_the_case(tmp_path, header):
+    (tmp_path / "a.csv").write_text(f"name,{header}\nA,18\n")
+    variables = 'L = "9000 mm"\nR = { dist = "normal", mean = 30, std = 3, unit = "m" }'
+    case = sp.loads(f'[variables]\n{variables}\n[limit_states]\ng = "R - L"')
+    with pytest.raises(sp.InputError, match="may state the unit"):
+        sp.sweep(case, table=tmp_path / "a.csv", columns={"L": header}, method="form", threads=1)

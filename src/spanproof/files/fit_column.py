@@ -176,7 +176,7 @@ def from_table(
     is_list: bool,
 ) -> Column:
     """A list of events keeps the values without a time, and counts those that are missing."""
-    from spanproof.files.summaries import sum_rows, summary_rows
+    from spanproof.files.summaries import summary_rows
     from spanproof.files.tables import read_table
 
     with at("where"):
@@ -197,9 +197,11 @@ def from_table(
             raise InputError(f"no row is left with {shorten(f'{key}={wanted}')}. The column has: {known}.", ("where",))
     before = table.names[: table.names.index(table.find(column))]  # to its right, "min" may be a remark on a value
     is_labelled = summary_rows(table, {*before, *(table.find_each(time) if isinstance(time, str) else ())})
-    is_sum = sum_rows(table.numbers(column, strict=False)) & ~is_labelled
-    for name in set(before).intersection(table.distinct_names):  # a true value has a name or a date beside it
-        is_sum &= table.missing(name)
+    is_sum = _sums_in(table, column, is_labelled)
+    for name in set(before).intersection(table.distinct_names) if is_sum.any() else ():
+        is_sum &= table.missing(name) | _sums_in(
+            table, name, is_labelled
+        )  # a true value has a name or a date beside it
     notes = []
     for is_so, cause in (
         (is_labelled, "are labelled as a total, a mean or the like"),
@@ -241,6 +243,12 @@ def from_table(
         unsized=int(is_empty.sum()) + len(lost),
         unsized_times=None if times is None else times[is_empty & ~np.isnat(times)],
     )
+
+
+def _sums_in(table: "Table", name: str, is_labelled: Array) -> Array:
+    from spanproof.files.summaries import sum_rows
+
+    return sum_rows(np.where(is_labelled, np.nan, table.numbers(name, strict=False)))
 
 
 def _in_broken_lines(broken: "Table", column: str, where: Mapping[str, str | float]) -> tuple[Array, Array]:

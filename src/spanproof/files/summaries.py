@@ -34,8 +34,13 @@ def summary_rows(table: Table, columns: Iterable[str]) -> Array:
 
 
 def sum_rows(values: Array) -> Array:
-    """Whether each value is near the end and is the sum of all above it, of which three or more are positive."""
+    """Whether each value is near the end and is the sum, perhaps rounded, of three or more positive ones above it."""
     values = np.nan_to_num(values)
     above, counts = np.cumsum(values) - values, np.cumsum(values > 0) - 1
-    is_sum = np.isclose(values, above, rtol=1e-6, atol=0) & (counts >= 3) & (np.minimum.accumulate(values) >= 0)
+    is_rounded = np.any([np.isclose(values, above.round(digits), rtol=1e-9, atol=0) for digits in range(4)], axis=0)
+    is_sum = (
+        np.isclose(values, above, rtol=np.where(is_rounded, 0.01, 1e-6), atol=0)
+        & (counts >= 3)
+        & (np.minimum.accumulate(values) >= 0)
+    )
     return np.asarray(is_sum & (np.arange(len(values)) >= len(values) - _LAST_ROWS))

@@ -6,7 +6,7 @@ import numpy as np
 
 from spanproof.errors import Critical
 from spanproof.fitting.calendar import outside_simulated_calendar
-from spanproof.traffic.account import BAD_LANE, Lines, Omitted, Records
+from spanproof.traffic.account import BAD_LANE, DUPLICATE, Lines, Omitted, Records
 from spanproof.traffic.cleaning import DIRECTIONS, LARGE_SHARE, USUAL_SPEED
 from spanproof.traffic.coverage import Outage
 from spanproof.traffic.record import UNKNOWN_LANE, TrafficRecord
@@ -33,7 +33,13 @@ def on_record(record: TrafficRecord, maxima: Sequence[float] = (), unit: str = "
         heaviest = f"The heaviest of {record.kept_by_file[source]} vehicles in {record.files[source]}"
         weight = record.heaviest_by_file[source]
         found.append(Critical(f"{heaviest} has only {weight:.2g} t. Check the unit of the axle loads."))
-    found += [f"Some days do not count as covered, since {_outage(record, each)}." for each in record.coverage.outages]
+    for outage in record.coverage.outages:
+        if outage.is_diverted:
+            doubt = "If that lane was open but not recorded, the result is too low."
+            found.append(Critical(f"The total flow holds up, but {_outage(record, outage)}. {doubt}"))
+        else:
+            found.append(f"Some days do not count as covered, since {_outage(record, outage)}.")
+    found += _on_overlap(record, account)
     if account.gaps:
         longest = max(account.gaps, key=lambda gap: gap.hours)
         found.append(
@@ -69,7 +75,7 @@ def unfair_sample(record: TrafficRecord) -> str | None:
             "its traffic. Use a record of whole days, or leave out a lane that was not working with --lane."
         )
     for outage in record.coverage.outages:
-        if len(outage.days) > len(record.coverage.days) / 2:
+        if not outage.is_diverted and len(outage.days) > len(record.coverage.days) / 2:
             return f"{_outage(record, outage)}. Give its whole record, or leave it out with --lane."
     if not record.coverage.hours:
         return "no hour of the record covers all of its lanes. Choose those that were working with --lane."
@@ -89,6 +95,25 @@ def on_times(record: TrafficRecord, length: float) -> list[str]:
             f"to show how trucks meet on a bridge of {length:g} m."
         ]
     return []
+
+
+def _on_overlap(record: TrafficRecord, account: Records) -> list[str]:
+    """Files that run side by side, and do not repeat each other, come from several sensors. One may have stopped."""
+    firsts, lasts = np.array(list(record.days_by_file.values())).T
+    days = record.coverage.days.astype(np.int64)
+    whole = firsts < lasts
+    counts = np.searchsorted(np.sort(firsts[whole]), days) - np.searchsorted(np.sort(lasts[whole]), days, "right")
+    is_short = (counts > 0) & (counts < counts.max())
+    repeated = sum(row.count for row in (*account.reasons, *account.flagged) if row.reason == DUPLICATE)
+    if is_short.sum() <= LARGE_SHARE * len(days) or repeated >= _MANY:
+        return []
+    return [
+        Critical(
+            f"Up to {counts.max()} files run side by side, but fewer do on {is_short.sum()} of {len(days)} days, first "
+            f"on {record.coverage.days[is_short][0]}. If each file holds its own part of the traffic, the result is "
+            "too low: use only the time that all of them cover."
+        )
+    ]
 
 
 def _outage(record: TrafficRecord, outage: Outage) -> str:

@@ -13,6 +13,8 @@ from spanproof.traffic.vehicles import HOUR, NO_LANE
 _LEAST_GAP, _HEADWAYS = 3, 30
 """A silence is a gap if it lasts this many whole hours, and this many times the mean time between vehicles in
 the hours that have any."""
+_STRAYS = 3
+"""So few vehicles a day do not show that a lane is recorded."""
 _WORKING_HOURS = slice(7, 18)
 
 
@@ -31,11 +33,13 @@ class Hours:
 
 @dataclass(frozen=True, kw_only=True)
 class Outage:
-    """The days on which one lane has no vehicles, while the others go on."""
+    """The days on which one lane has next to no vehicles, while the others go on."""
 
     direction: int
     lane: int
     days: Array
+    is_diverted: bool
+    """Whether the total flow holds up, so that other lanes seem to have taken the vehicles."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +82,7 @@ def coverage(seen: Hours, is_simulated_calendar: bool, is_whole: bool) -> Covera
     parts += [(running[row], hours[row], 1) for row in np.flatnonzero(is_missing)]
     by_clock = np.bincount(hours % 24, minlength=24)
     outages = _outages(seen.by_lane, days, 24 - lost)
-    for outage in outages:
+    for outage in (each for each in outages if not each.is_diverted):
         lost[np.isin(dates, outage.days)] = 24
     is_telling = len(days) >= 7 and seen.vehicles.total() >= 200
     return Coverage(
@@ -92,17 +96,22 @@ def coverage(seen: Hours, is_simulated_calendar: bool, is_whole: bool) -> Covera
 
 
 def _outages(by_lane: Counter[tuple[int, int, int]], days: Array, hours: Array) -> tuple[Outage, ...]:
-    """A lane is out on a day without any of the many vehicles that it should have, unless other lanes took them."""
+    """A lane is out on a day with next to none of the many vehicles that it should have."""
     counts: dict[tuple[int, int], Array] = defaultdict(lambda: np.zeros(len(days)))
     for (direction, lane, day), count in by_lane.items():
         counts[direction, lane][np.searchsorted(days, day)] += count
     total, found = np.sum(list(counts.values()), axis=0), []
     for (direction, lane), own in sorted(counts.items()):
-        share = own.sum() / total[own > 0].sum()
-        is_out = (own == 0) & (total * share > _HEADWAYS * (1 - share)) & (total > 0) & (lane != NO_LANE)
-        flow_without, flow_with = (total[rows].sum() / max(hours[rows].sum(), 1) for rows in (is_out, own > 0))
-        if is_out.any() and flow_without < (1 - share / 2) * flow_with:
-            found.append(Outage(direction=direction, lane=lane, days=days[is_out].astype("datetime64[D]")))
+        is_on = own > _STRAYS
+        if lane == NO_LANE or not is_on.any():
+            continue
+        share = own[is_on].sum() / total[is_on].sum()
+        is_out = ~is_on & ((total - own) * share > _HEADWAYS * (1 - share)) & (total > own)
+        if is_out.any():
+            flow_without, flow_with = (total[rows].sum() / max(hours[rows].sum(), 1) for rows in (is_out, is_on))
+            is_diverted = bool(flow_without >= (1 - share / 2) * flow_with)
+            dates = days[is_out].astype("datetime64[D]")
+            found.append(Outage(direction=direction, lane=lane, days=dates, is_diverted=is_diverted))
     return tuple(found)
 
 

@@ -41,6 +41,8 @@ class TrafficRecord:
         """By a filter, or for being no vehicle: the rejected that are no fault."""
         self._read = self._step = self._tied = 0
         self._ends: list[int] = []
+        self.days_by_file: dict[int, tuple[int, int]] = {}
+        """The first and the last day of each, counted from 1970."""
         self._stated_resolution = 0.0
         self.kept_by_file, self.heaviest_by_file = np.zeros(len(files), np.int64), np.zeros(len(files))
         """The weights are in tonnes."""
@@ -170,6 +172,8 @@ class TrafficRecord:
         for code, count in zip(codes.tolist(), counts.tolist(), strict=True):
             self._hours.by_lane[code // 128 % 2, code % 128, code // 256] += count
         self._ends += [int(time.min()), int(time.max())]
+        days = (*self.days_by_file.get(source := int(vehicles.source[0]), ()), *(end // DAY for end in self._ends[-2:]))
+        self.days_by_file[source] = min(days), max(days)
         apart = time - self._ends[0]
         self._step = int(np.gcd.reduce(apart[:1000], initial=self._step))
         if self._step > 1000:

@@ -36,6 +36,8 @@ def unit_of(header: str, key: str, stated: str | None, of_case: str | None) -> s
     """The unit that the column's bare numbers get, or "-" if they keep that of the case."""
     readings, is_clear = _readings(header)
     if not readings:
+        readings, is_clear = _inside(header), False
+    if not readings:
         return stated or "-"
     if stated is None and is_clear:
         return readings[0].label
@@ -45,7 +47,7 @@ def unit_of(header: str, key: str, stated: str | None, of_case: str | None) -> s
         return stated or "-"
     if stated is None:
         raise InputError(
-            f"the header '{shorten(header)}' may end in the unit {readings[0].label}. State the column's unit, as in "
+            f"the header '{shorten(header)}' may state the unit {readings[0].label}. State the column's unit, as in "
             f'--column "{shorten(key)}={shorten(header)} [UNIT]", with [-] if it has none.'
         )
     if meant and (is_clear or "of another size" in likenesses):
@@ -77,6 +79,12 @@ def _readings(header: str) -> tuple[list[Unit], bool]:
         if units and len(forms) == 1:
             break
     return readings, is_clear and len(readings) == 1 and not _TONS.search(text)
+
+
+def _inside(header: str) -> list[Unit]:
+    """The units among a header's words after the first, as in SPAN_FT_TOTAL. The words in, s and h are too usual."""
+    words = (word for word in _WORD.findall(header)[1:] if word.lower() in _WORDS - {"in", "s", "h"})
+    return list(filter(None, map(_parsed, words)))
 
 
 def _parsed(label: str | None) -> Unit | None:

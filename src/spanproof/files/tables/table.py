@@ -107,8 +107,8 @@ class Table:
         return text.is_in(words).to_numpy()
 
     def is_positive(self, name: str) -> Array:
-        """Whether each cell of the column with exactly this name is a number above 0, however it is spelt."""
-        return self._text(name).str.contains(r"^[0-9.,]*[1-9][0-9.,]*$").to_numpy()
+        """Whether each cell of the column with exactly this name holds a number above 0, alone or in a list."""
+        return self._text(name).str.contains(r"^[0-9.,;| \[\]]*[1-9][0-9.,;| \[\]]*$").to_numpy()
 
     def numbers(self, name: str, strict: bool = True) -> Array:
         """NaN where missing. Other text is an error, or NaN too if not `strict`."""

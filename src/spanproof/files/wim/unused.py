@@ -26,8 +26,8 @@ def further_axles(rows: Table, mapped: Mapped, axles: Array) -> list[str]:
     for name in mapped.unused:
         is_filled = rows.is_positive(name)
         is_unnamed = _stem(name) == _UNNAMED and rows.names.index(name) > start
-        is_numbered = "#" in _stem(name) and split_unit(name)[1] in units and not is_filled.all()
-        is_for_long = (is_unnamed or is_numbered or is_short.sum() >= _TELLING) and not np.any(is_filled & is_short)
+        is_alike = split_unit(name)[1] in units and not is_filled.all()
+        is_for_long = (is_unnamed or is_alike or is_short.sum() >= _TELLING) and not np.any(is_filled & is_short)
         if is_filled.any() and (_stem(name) in stems or is_for_long):
             found.append(name)
     if not found:
